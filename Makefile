@@ -1,0 +1,55 @@
+# Users need only Go and make. The tools that generate and lint code are built
+# from tools/go.mod when a target asks for them.
+
+GO      ?= go
+TOOLS   ?= $(CURDIR)/.tools
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+LDFLAGS := -s -w -X main.version=$(VERSION)
+BUILD   := CGO_ENABLED=0 $(GO) build -trimpath -ldflags '$(LDFLAGS)'
+
+.PHONY: build demo test race lint generate check-generated cross bench clean
+
+build:
+	$(BUILD) -o bin/ ./cmd/coordinator ./cmd/worker
+
+demo: build
+	bin/coordinator example katsura-5 --over ZZ | bin/coordinator run - --lead
+
+test:
+	$(GO) test -trimpath ./...
+
+race:
+	$(GO) test -trimpath -race -short ./...
+
+lint: $(TOOLS)/golangci-lint
+	$(GO) vet -trimpath ./...
+	GOFLAGS="$$($(GO) env GOFLAGS) -trimpath" $(TOOLS)/golangci-lint run ./...
+
+cross:
+	GOARCH=arm64 $(BUILD) ./...
+	$(GO) test -trimpath -short -tags purego ./internal/kernel ./internal/reduce ./internal/engine
+
+generate: $(TOOLS)/buf $(TOOLS)/protoc-gen-go $(TOOLS)/protoc-gen-go-grpc
+	PATH="$(TOOLS):$$PATH" buf generate
+	cd tools && $(GO) run -trimpath ./kernelgen -out ../internal/kernel/kernel_amd64.s -stubs ../internal/kernel/stubs_amd64.go -pkg kernel
+
+GENERATED := '*.pb.go' internal/kernel/kernel_amd64.s internal/kernel/stubs_amd64.go
+check-generated: generate
+	@stale=$$(git status --porcelain -- $(GENERATED)); \
+	test -z "$$stale" || { echo "generated files are out of date:"; echo "$$stale"; exit 1; }
+
+# BENCH picks problems by a regular expression: make bench BENCH=-z
+bench: build
+	$(GO) run -trimpath ./cmd/bench -match '$(BENCH)' $(BENCHFLAGS)
+
+clean:
+	rm -rf bin dist .tools
+
+TOOL_buf                := github.com/bufbuild/buf/cmd/buf
+TOOL_golangci-lint      := github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+TOOL_protoc-gen-go      := google.golang.org/protobuf/cmd/protoc-gen-go
+TOOL_protoc-gen-go-grpc := google.golang.org/grpc/cmd/protoc-gen-go-grpc
+$(TOOLS)/%: | tools/go.mod
+	cd tools && $(GO) build -trimpath -o $@ $(TOOL_$*)
+
+include $(wildcard mk/*.mk)
