@@ -172,7 +172,10 @@ func (Integers) Bezout(a, b Int) (g, u, v Int) {
 }
 
 // GCD returns the greatest common divisor, which is never negative.
-func (Integers) GCD(a, b Int) Int {
+func (z Integers) GCD(a, b Int) Int {
+	if abs(a.small) == 1 || abs(b.small) == 1 {
+		return z.One()
+	}
 	if a.large != nil || b.large != nil {
 		return AdoptInt(new(big.Int).GCD(nil, nil, a.Big(), b.Big()))
 	}
@@ -181,6 +184,18 @@ func (Integers) GCD(a, b Int) Int {
 		x, y = y, x%y
 	}
 	return Int{small: x}
+}
+
+// Exact returns a/b, where b divides a.
+func (Integers) Exact(a, b Int) Int {
+	switch {
+	case b.small == 1:
+		return a
+	case a.large == nil && b.large == nil:
+		return Int{small: a.small / b.small}
+	default:
+		return AdoptInt(new(big.Int).Quo(a.Big(), b.Big()))
+	}
 }
 
 func (z Integers) Canonical(coefficients []Int) []Int { return Normalised(z, coefficients) }
