@@ -1,0 +1,362 @@
+package syntax
+
+import (
+	"math/big"
+
+	"staircase/internal/coeff"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// An evaluator runs a program in a ring. Its first error sticks.
+type evaluator[C any] struct {
+	*program
+	ring     *poly.Ring[C]
+	domain   coeff.Domain[C]
+	meanings []meaning[C] // by symbol
+	defined  map[int]definition[C]
+
+	pc        int
+	at        int // the place of the present term
+	err       *Error
+	variables int     // counts the variables met, to see whether a divisor holds one
+	budget    float64 // products of terms that may still be spent
+
+	// The monomial being gathered. Variables join it in the ring's order only, so
+	// it is right in an algebra that does not commute too.
+	exponents []int32
+	last      int // its last variable, or -1
+	scratch   big.Int
+}
+
+type meaning[C any] struct {
+	variable  int // or one of the two constants below
+	parameter C
+}
+
+const (
+	aParameter = -1
+	notInRing  = -2
+)
+
+type definition[C any] struct {
+	value     poly.Poly[C]
+	variables int
+}
+
+func newEvaluator[C any](p *program, ring *poly.Ring[C]) *evaluator[C] {
+	e := &evaluator[C]{
+		program: p, ring: ring, domain: ring.Domain, defined: map[int]definition[C]{},
+		budget: MaxExpansion + 16*float64(len(p.text.content)), exponents: make([]int32, len(ring.Spec.Variables)), last: -1,
+	}
+	byName := map[string]meaning[C]{}
+	for i, name := range ring.Spec.Variables {
+		byName[name] = meaning[C]{variable: i}
+	}
+	if d, ok := ring.Domain.(coeff.Parametric[C]); ok {
+		for i, name := range ring.Spec.Coefficients.Parameters {
+			byName[name] = meaning[C]{variable: aParameter, parameter: d.Parameter(i)}
+		}
+	}
+	for _, name := range p.symbols {
+		m, ok := byName[name]
+		if !ok {
+			m.variable = notInRing
+		}
+		e.meanings = append(e.meanings, m)
+	}
+	return e
+}
+
+func (e *evaluator[C]) fail(cause, mend string) {
+	if e.err == nil {
+		e.err = e.text.errorAt(e.at, cause, mend)
+	}
+}
+
+// values computes expressions. If vectors are wanted, a polynomial stands for
+// its multiple of the first unit vector, as in Singular.
+func (e *evaluator[C]) values(xs []expression, vectors bool) ([]poly.Poly[C], error) {
+	values := make([]poly.Poly[C], len(xs))
+	for i, x := range xs {
+		if values[i] = e.value(x); vectors && x.rank == 0 {
+			values[i] = e.inComponent(values[i], 1)
+		}
+		if e.err != nil {
+			return nil, e.err
+		}
+	}
+	return values, nil
+}
+
+func (e *evaluator[C]) value(x expression) poly.Poly[C] {
+	e.pc, e.at = x.start, x.at
+	return e.sum()
+}
+
+func (e *evaluator[C]) fetch() (o op, operand uint64) {
+	if e.err != nil {
+		return opEnd, 0
+	}
+	o, operand, e.pc = e.instruction(e.pc)
+	return o, operand
+}
+
+func (e *evaluator[C]) sum() poly.Poly[C] {
+	var terms poly.Poly[C]
+	outer := e.at
+	for o, at := e.fetch(); o != opEnd; {
+		e.at = int(at)
+		o, at = e.term(&terms, o == opMinus)
+	}
+	e.at = outer
+	for i := 1; i < terms.Len(); i++ {
+		if e.ring.Table.Compare(terms.Monomials[i-1], terms.Monomials[i]) <= 0 {
+			return e.ring.Collect(terms)
+		}
+	}
+	return terms
+}
+
+// A product is scalar times left times the evaluator's monomial.
+type product[C any] struct {
+	scalar  C
+	left    poly.Poly[C]
+	hasLeft bool
+}
+
+// term adds one product's terms to a sum, and returns the instruction after it.
+func (e *evaluator[C]) term(sum *poly.Poly[C], negative bool) (op, uint64) {
+	t := product[C]{scalar: e.domain.One()}
+	o, operand := e.fetch()
+	for ; o > opMinus; o, operand = e.fetch() {
+		if o == opDivide {
+			e.divide(&t, int(operand))
+		} else {
+			e.factor(&t, o, operand)
+		}
+	}
+	if negative {
+		t.scalar = e.domain.Neg(t.scalar)
+	}
+	if t.hasLeft {
+		e.flush(&t)
+		f := e.ring.Scale(t.scalar, t.left)
+		e.spend(float64(f.Len()) / 4)
+		sum.Monomials, sum.Coefficients = append(sum.Monomials, f.Monomials...), append(sum.Coefficients, f.Coefficients...)
+	} else if m := e.takeMonomial(); !e.domain.IsZero(t.scalar) {
+		sum.Append(t.scalar, m)
+	}
+	return o, operand
+}
+
+func (e *evaluator[C]) takeMonomial() monomial.ID {
+	if e.last < 0 {
+		return monomial.One
+	}
+	exponents := e.exponents[:e.last+1]
+	m := e.ring.Table.Intern(exponents, 0)
+	clear(exponents)
+	e.last = -1
+	return m
+}
+
+// flush moves the monomial into the product's left part.
+func (e *evaluator[C]) flush(t *product[C]) {
+	if e.last >= 0 {
+		e.join(t, e.ring.Term(e.domain.One(), e.takeMonomial()))
+	}
+}
+
+func (e *evaluator[C]) join(t *product[C], f poly.Poly[C]) {
+	if t.hasLeft {
+		f = e.mul(t.left, f)
+	}
+	t.left, t.hasLeft = f, true
+}
+
+// exponent reads the power that may follow a base.
+func (e *evaluator[C]) exponent() int64 {
+	if e.err != nil {
+		return 1
+	}
+	o, operand, next := e.instruction(e.pc)
+	if o != opPower {
+		return 1
+	}
+	if e.pc = next; operand&1 == 1 {
+		return -int64(operand >> 1)
+	}
+	return int64(operand >> 1)
+}
+
+// factor multiplies a product by the factor whose first instruction is given.
+func (e *evaluator[C]) factor(t *product[C], o op, operand uint64) {
+	switch o {
+	case opSmall:
+		e.scalar(t, e.domain.FromInt(e.scratch.SetUint64(operand)), e.exponent())
+	case opLarge:
+		e.fraction(t, e.numbers[operand], e.exponent())
+	case opSymbol:
+		switch m := e.meanings[operand]; m.variable {
+		case aParameter:
+			e.scalar(t, m.parameter, e.exponent())
+		case notInRing:
+			e.fail(e.symbols[operand]+" cannot stand here", "")
+		default:
+			e.variable(t, m.variable, e.exponent())
+		}
+	default:
+		e.flush(t)
+		before := e.variables
+		f := e.compound(o, operand)
+		switch n := e.exponent(); {
+		case n < 0 && e.variables > before:
+			e.negativePower()
+		case f.IsZero():
+			e.scalar(t, e.domain.Zero(), n)
+		case f.Len() == 1 && f.Lead() == monomial.One:
+			e.scalar(t, f.LeadCoefficient(), n)
+		default:
+			e.join(t, e.power(f, n))
+		}
+	}
+}
+
+func (e *evaluator[C]) negativePower() {
+	e.fail("a variable has a negative exponent", "multiply through, or add a variable for the inverse")
+}
+
+func (e *evaluator[C]) variable(t *product[C], v int, n int64) {
+	e.variables++
+	if n < 0 {
+		e.negativePower()
+		return
+	}
+	if v < e.last {
+		e.flush(t)
+	}
+	if n += int64(e.exponents[v]); n > monomial.MaxExponent {
+		e.fail(monomial.ErrOverflow.Error(), "")
+		return
+	}
+	e.exponents[v], e.last = int32(n), v
+}
+
+func (e *evaluator[C]) scalar(t *product[C], c C, n int64) {
+	if n < 0 {
+		e.divideBy(t, e.scalarPower(c, -n))
+	} else {
+		t.scalar = e.scalarMul(t.scalar, e.scalarPower(c, n))
+	}
+}
+
+func (e *evaluator[C]) fraction(t *product[C], r *big.Rat, n int64) {
+	above, below := r.Num(), r.Denom()
+	if n < 0 {
+		above, below, n = below, above, -n
+	}
+	e.scalar(t, e.domain.FromInt(above), n)
+	if !below.IsInt64() || below.Int64() != 1 {
+		e.divideBy(t, e.scalarPower(e.domain.FromInt(below), n))
+	}
+}
+
+func (e *evaluator[C]) compound(o op, operand uint64) poly.Poly[C] {
+	switch o {
+	case opDefined:
+		d, known := e.defined[int(operand)]
+		if !known {
+			resume, before := e.pc, e.variables
+			e.pc = int(operand)
+			d.value = e.sum()
+			d.variables, e.pc = min(1, e.variables-before), resume
+			e.defined[int(operand)] = d
+		}
+		e.variables += d.variables
+		return d.value
+	case opUnit:
+		return e.ring.Term(e.domain.One(), e.ring.Table.Unit(int(operand)))
+	case opDerive:
+		return e.derive(e.sum(), int(operand))
+	case opVector:
+		var entries []poly.Poly[C]
+		for o, _ := e.fetch(); o != opEnd; o, _ = e.fetch() {
+			entries = append(entries, e.inComponent(e.sum(), len(entries)+1))
+		}
+		return e.ring.Sum(entries)
+	default:
+		return e.sum()
+	}
+}
+
+func (e *evaluator[C]) inComponent(f poly.Poly[C], component int) poly.Poly[C] {
+	table := e.ring.Table
+	moved := poly.Poly[C]{Monomials: make([]monomial.ID, f.Len()), Coefficients: f.Coefficients}
+	table.Multiples(moved.Monomials, table.Unit(component), table, f.Monomials)
+	return moved
+}
+
+func (e *evaluator[C]) derive(f poly.Poly[C], symbol int) poly.Poly[C] {
+	var derivative poly.Poly[C]
+	v, table := e.meanings[symbol].variable, e.ring.Table
+	if v < 0 {
+		e.fail("a derivative by the parameter "+e.symbols[symbol]+" is not understood", "write it out")
+		return derivative
+	}
+	x := table.Power(v, 1)
+	for i, m := range f.Monomials {
+		n := e.domain.FromInt(e.scratch.SetInt64(int64(table.Exponent(m, v))))
+		if c := e.domain.Mul(n, f.Coefficients[i]); !e.domain.IsZero(c) {
+			derivative.Append(c, table.Div(m, x))
+		}
+	}
+	return derivative
+}
+
+func (e *evaluator[C]) divide(t *product[C], at int) {
+	o, operand := e.fetch()
+	if o > opSymbol {
+		e.flush(t)
+	}
+	divisor, before, outer := product[C]{scalar: e.domain.One()}, e.variables, e.at
+	e.at = at
+	if e.factor(&divisor, o, operand); e.variables > before {
+		e.fail("the divisor holds a variable", "multiply through, or make it a parameter")
+	}
+	e.divideBy(t, divisor.scalar)
+	e.at = outer
+}
+
+func (e *evaluator[C]) divideBy(t *product[C], divisor C) {
+	d, spec := e.domain, e.ring.Spec.Coefficients
+	if spec.Base == coeff.BaseIntegers && spec.Modulus != nil && !d.IsZero(divisor) {
+		m := d.FromInt(spec.Modulus)
+		if g, inverse, _ := d.Bezout(divisor, m); d.IsOne(g) {
+			_, t.scalar = d.DivMod(d.Mul(t.scalar, inverse), m)
+		} else {
+			e.fail("the divisor has no inverse in "+spec.String(), "multiply through")
+		}
+		return
+	}
+	if d.IsZero(divisor) {
+		e.fail("division by zero in "+spec.String(), "")
+		return
+	}
+	if q, r := d.DivMod(t.scalar, divisor); d.IsZero(r) {
+		t.scalar = q
+		return
+	}
+	exact := t.hasLeft
+	quotients := coeff.Scale(d, t.scalar, t.left.Coefficients)
+	for i, c := range quotients {
+		var r C
+		quotients[i], r = d.DivMod(c, divisor)
+		exact = exact && d.IsZero(r)
+	}
+	if !exact {
+		e.fail("this fraction does not lie in "+spec.String(), "multiply through, or compute over a field such as --over QQ")
+		return
+	}
+	t.scalar, t.left.Coefficients = d.One(), quotients
+}

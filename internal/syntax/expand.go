@@ -1,0 +1,138 @@
+package syntax
+
+import (
+	"fmt"
+	"math"
+
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// spend reports whether the budget covers some more products of terms.
+func (e *evaluator[C]) spend(products float64) bool {
+	if e.budget -= products; e.budget < 0 {
+		e.tooLarge()
+	}
+	return e.err == nil
+}
+
+func (e *evaluator[C]) tooLarge() {
+	e.fail(fmt.Sprintf("multiplying this out takes more than the limit of %d products of terms", MaxExpansion),
+		"check the exponents, or give the bracket a variable and an equation of its own")
+}
+
+// cost is the work of multiplying two coefficients of these sizes, counted in
+// products of small terms.
+func (e *evaluator[C]) cost(a, b int) float64 {
+	words := float64(a) * float64(b)
+	if len(e.ring.Spec.Coefficients.Parameters) > 0 {
+		return words / 4
+	}
+	// Karatsuba's method bounds the work on long numbers.
+	return min(words, 8*math.Pow(float64(max(a, b)), 1.6)) / 64
+}
+
+func (e *evaluator[C]) affordable(a, b int, times float64) bool {
+	if a+b > MaxCoefficientWords {
+		e.fail(fmt.Sprintf("a coefficient grows past the limit of %d bits", 64*MaxCoefficientWords), "check the exponents")
+	}
+	return e.spend(times * (1 + e.cost(a, b)))
+}
+
+func (e *evaluator[C]) scalarMul(a, b C) C {
+	d := e.domain
+	if d.IsOne(a) {
+		return b
+	}
+	if x, y := d.Size(a), d.Size(b); x+y > 2 && !e.affordable(x, y, 1) {
+		return a
+	}
+	return d.Mul(a, b)
+}
+
+func (e *evaluator[C]) scalarPower(c C, n int64) C {
+	if n == 1 {
+		return c
+	}
+	return raise(e.domain.One(), c, n, e.scalarMul)
+}
+
+func raise[T any](one, base T, n int64, mul func(a, b T) T) T {
+	result := one
+	for ; n > 0; n >>= 1 {
+		if n&1 == 1 {
+			result = mul(result, base)
+		}
+		if n > 1 {
+			base = mul(base, base)
+		}
+	}
+	return result
+}
+
+func (e *evaluator[C]) meanSize(f poly.Poly[C]) int {
+	total := 0
+	for _, c := range f.Coefficients {
+		total += e.domain.Size(c)
+	}
+	return total / max(1, f.Len())
+}
+
+func (e *evaluator[C]) mul(f, g poly.Poly[C]) poly.Poly[C] {
+	if !e.affordable(e.meanSize(f), e.meanSize(g), float64(f.Len())*float64(g.Len())) {
+		return poly.Poly[C]{}
+	}
+	h := e.ring.Mul(f, g)
+	if err := e.ring.Table.Err(); err != nil {
+		e.fail(err.Error(), "")
+		return poly.Poly[C]{}
+	}
+	return h
+}
+
+func (e *evaluator[C]) power(f poly.Poly[C], n int64) poly.Poly[C] {
+	if n == 1 {
+		return f
+	}
+	result := e.ring.Term(e.domain.One(), monomial.One)
+	if f.Len() == 1 {
+		return raise(result, f, n, e.mul)
+	}
+	if e.powerCost(f, n) > e.budget {
+		e.tooLarge()
+	}
+	// With several terms, squaring takes more products than this does.
+	for ; n > 0 && e.err == nil; n-- {
+		result = e.mul(f, result)
+	}
+	return result
+}
+
+// powerCost estimates the products of terms in f^n, so that a hopeless power is
+// refused before any work. The terms of f^k are bounded by the choices of k
+// terms of f, and by the monomials of their degree.
+func (e *evaluator[C]) powerCost(f poly.Poly[C], n int64) float64 {
+	table := e.ring.Table
+	used, degree := map[int]bool{}, int64(0)
+	var exponents []int32
+	for _, m := range f.Monomials {
+		degree, exponents = max(degree, table.Degree(m)), table.Exponents(exponents[:0], m)
+		for v, x := range exponents {
+			if x > 0 {
+				used[v] = true
+			}
+		}
+	}
+	terms, variables, k := float64(f.Len()), float64(len(used)), float64(n)
+	choices := binomial(k+terms-1, terms)
+	monomials := binomial(k*float64(degree)+variables, variables+1) / float64(degree)
+	return terms * min(choices, monomials)
+}
+
+func binomial(n, k float64) float64 {
+	logFactorial := func(x float64) float64 {
+		y, _ := math.Lgamma(x + 1)
+		return y
+	}
+	return math.Exp(logFactorial(n) - logFactorial(k) - logFactorial(n-k))
+}

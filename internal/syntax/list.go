@@ -1,0 +1,201 @@
+package syntax
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// isMsolve reports whether a text starts with a line of names and a line with
+// one number.
+func isMsolve(t *text) bool {
+	p := newParser(t)
+	for p.accept(word) {
+		if p.token.kind == '(' || p.token.kind == '[' {
+			p.indices()
+		}
+		comma := p.accept(',')
+		if p.token.kind == number && p.token.startLine {
+			p.advance()
+			// After "x,\n2,", a comma makes it a bare list.
+			if !comma {
+				p.accept(',')
+			}
+			return p.token.startLine && p.token.kind != ',' || p.token.kind == endOfText && !comma
+		}
+		if !comma {
+			break
+		}
+	}
+	return false
+}
+
+func (p *parser) msolve(s *Source) {
+	var variables []string
+	for p.token.kind == word {
+		at := p.token.at
+		names := p.nameRange(MaxVariables)
+		for _, name := range names {
+			p.declare(name, at)
+		}
+		variables = append(variables, names...)
+		p.accept(',')
+	}
+	t := p.token
+	if p.expect(number); strings.Contains(t.text, ".") {
+		p.fail(t.at, "the characteristic must be a whole number", "")
+	}
+	if p.err != nil {
+		return
+	}
+	s.Spec, s.ringAt = defaultRing(variables), t.at
+	s.Spec.Coefficients = p.characteristic(t.at, parseDigits(t.text))
+	p.check(t.at, s.Spec.Coefficients.Check)
+	p.accept(',')
+	s.generators = p.list(false)
+}
+
+func (p *parser) bareList(s *Source, o *overrides) {
+	p.open = o.varsText == nil
+	for _, name := range slices.Concat(o.over.Parameters, o.variables) {
+		if p.names[name] == nil {
+			p.declare(name, 0)
+		}
+	}
+	s.generators = p.list(false)
+	variables := slices.Clone(p.symbols[len(o.over.Parameters):])
+	if p.open {
+		p.checkGuessedNames()
+		slices.SortFunc(variables, compareNatural)
+	}
+	if len(variables) == 0 && len(s.generators) > 0 {
+		p.fail(s.generators[0].at, "the list has no variable", "name the variables with --vars")
+	}
+	s.Spec = defaultRing(variables)
+}
+
+// checkGuessedNames refuses what only a list of the variables can decide.
+func (p *parser) checkGuessedNames() {
+	for _, name := range p.symbols {
+		if parts, ways := p.splitName(name); ways > 0 {
+			product := strings.Join(parts, "*")
+			p.fail(p.names[name].at, fmt.Sprintf("%s may be one variable or the product %s", name, product),
+				"write "+product+", or name the variables with --vars")
+		}
+		if t := p.scientific; t.kind == number && strings.TrimRight(name, "0123456789") == t.text[:1] {
+			p.ambiguousScale(t.at, p.text.content[t.at:t.end], t.text)
+		}
+	}
+}
+
+// assumptions says what was made of a bare list.
+func (s *Source) assumptions(o *overrides) string {
+	order := s.Spec.Order.String()
+	if o.orderText == nil {
+		order = "grevlex"
+	}
+	count := fmt.Sprintf("%d generators", len(s.generators))
+	if len(s.generators) == 1 {
+		count = "1 generator"
+	}
+	return fmt.Sprintf("%s: read a bare list of %s over %s, with variables %s and order %s (--over, --vars and --order change this)",
+		s.program.text.name, count, s.Spec.Coefficients, listNames(s.Spec.Variables), order)
+}
+
+// list reads the rest of the text as equations with commas between them, or one
+// a line. Brackets may stand around it all; if vectors are expected, one pair of
+// square brackets is a vector.
+func (p *parser) list(vectors bool) []expression {
+	if p.token.kind == endOfText {
+		p.fail(p.previous.end, "there is no polynomial", "write at least one, or 0 for the zero ideal")
+	}
+	p.skipLabel()
+	opening := p.token
+	enclosed, commas := p.survey()
+	if enclosed && vectors && opening.kind == '[' && p.peek().kind != '[' {
+		enclosed = false
+	}
+	closing := endOfText
+	if enclosed {
+		closing = closerOf(opening.kind)
+		p.advance()
+	}
+	p.byLine = !commas
+	var xs []expression
+	for p.token.kind != closing && p.token.kind != endOfText {
+		x := p.equation()
+		if len(xs) > 0 && (x.rank == 0) != (xs[0].rank == 0) && !x.zero && !xs[0].zero {
+			p.fail(x.at, "the list mixes vectors and polynomials", "use round brackets to group terms")
+		}
+		xs = append(xs, x)
+		p.separator(closing)
+	}
+	if enclosed {
+		p.close(opening)
+		for isFullStop(p.token.kind) {
+			p.advance()
+		}
+	}
+	return xs
+}
+
+func isFullStop(k kind) bool { return k == ';' || k == '.' || k == ':' }
+
+func (p *parser) separator(closing kind) {
+	switch {
+	case p.token.kind == closing, p.accept(','), p.accept(';'):
+	case isFullStop(p.token.kind) && p.peek().kind == endOfText:
+		p.advance()
+	case p.atLineBreak() && p.token.kind == '+':
+		p.fail(p.token.at, "this line may go on with the polynomial above or start a new one",
+			"put commas between the polynomials, or move the '+' to the end of the line above")
+	case !p.atLineBreak():
+		p.unexpected("an operator or ','")
+	}
+}
+
+// skipLabel passes over the "I =" or "ideal" in front of a list in brackets.
+func (p *parser) skipLabel() {
+	if p.token.kind != word {
+		return
+	}
+	lexer, first, previous := p.lexer, p.token, p.previous
+	p.advance()
+	p.accept(':')
+	labelled := p.accept('=')
+	if p.acceptWord("ideal") || first.text == "ideal" && p.token.kind == '(' {
+		return
+	}
+	if enclosed, commas := p.survey(); !labelled || !enclosed || p.token.kind == '(' && !commas {
+		p.lexer, p.token, p.previous = lexer, first, previous
+	}
+}
+
+// survey looks ahead: does the token open a bracket around all the rest, and do
+// commas separate the list?
+func (p *parser) survey() (enclosed, commas bool) {
+	l, t, closing := p.lexer, p.token, closerOf(p.token.kind)
+	enclosed = closing != endOfText
+	depth, inner, outer := 0, false, false
+	for closed := false; t.kind != endOfText && (enclosed || !outer); {
+		k := t.kind
+		l.next(&t)
+		if closed && !isFullStop(k) {
+			enclosed = false
+		}
+		if depth += nestingStep(k); closing == '>' && k == '<' {
+			depth++
+		} else if closing == '>' && k == '>' {
+			depth--
+		}
+		if (k == ',' || k == ';') && t.kind != endOfText {
+			inner, outer = inner || depth == 1, outer || depth == 0
+		}
+		closed = closed || depth == 0
+	}
+	if enclosed {
+		// Round brackets around a single polynomial are part of it.
+		return inner || closing != ')', inner
+	}
+	return false, outer
+}
