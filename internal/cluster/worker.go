@@ -1,0 +1,108 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"staircase/internal/cluster/clusterpb"
+	"staircase/internal/engine"
+)
+
+const (
+	firstRetry = 5 * time.Millisecond
+	lastRetry  = 500 * time.Millisecond
+	// leftOver is how long a worker that has just started allows for the join
+	// file being left over from an earlier run, and about to be replaced.
+	leftOver = 5 * time.Second
+)
+
+// Worker lends a process's threads to a coordinator.
+type Worker struct {
+	JoinFile string
+	Name     string
+	Threads  int
+	Open     engine.OpenReplica
+	Logger   hclog.Logger
+	// CPUSeconds tells the CPU time that the process has used.
+	CPUSeconds func() float64
+}
+
+// Run works until the run is complete or ctx ends, and then returns nil. It reads
+// the join file anew before each attempt to connect, and gives up only when
+// another attempt could not help.
+func (w *Worker) Run(ctx context.Context) error {
+	var (
+		started  = time.Now()
+		current  bool // the join file has been seen in a state other than complete
+		admitted bool // by some coordinator, at some time
+		said     string
+	)
+	for pause := firstRetry; ; pause = min(pause*3/2, lastRetry) {
+		join, err := readJoinFile(w.JoinFile)
+		current = current || !join.Complete
+		settled := time.Since(started) > leftOver
+		switch {
+		case err != nil:
+		case join.Complete && (current || settled):
+			err = errComplete
+		case join.Complete:
+			err = errors.New("the join file is that of a finished run")
+		default:
+			err = w.connect(ctx, join, func() {
+				admitted, pause, said = true, firstRetry, ""
+				w.Logger.Info("joined", "coordinator", join.Address, "threads", w.Threads)
+			})
+		}
+		switch {
+		case ctx.Err() != nil:
+			w.Logger.Info("leaving")
+			return nil //nolint:nilerr // whatever broke off, the worker was asked to leave
+		case errors.Is(err, errComplete):
+			w.Logger.Info("the run is complete")
+			return nil
+		case isRejection(err):
+			return fmt.Errorf("the coordinator turned this worker away: %s", status.Convert(err).Message())
+		case errors.Is(err, errMalformed):
+			return fmt.Errorf("left the coordinator at %s: %w", join.Address, err)
+		case settled && !admitted && (errors.Is(err, errWrongSecret) || errors.Is(err, ErrNotJoinFile) || errors.Is(err, fs.ErrPermission)):
+			return err
+		}
+		if cause := status.Convert(err).Message(); cause != said {
+			w.Logger.Info("waiting for a coordinator", "cause", cause)
+			said = cause
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+}
+
+// connect works for one coordinator for as long as one stream lasts.
+func (w *Worker) connect(ctx context.Context, join joinFile, admitted func()) error {
+	return join.call(func(client clusterpb.ClusterServiceClient) error {
+		ctx, hangUp := context.WithCancel(ctx)
+		defer hangUp()
+		stream, err := client.Work(ctx)
+		if err != nil {
+			return err
+		}
+		if err = w.work(ctx, stream, admitted); errors.Is(err, io.EOF) {
+			return errComplete
+		}
+		return err
+	})
+}
+
+func isRejection(err error) bool {
+	code := status.Code(err)
+	return code == codes.FailedPrecondition || code == codes.InvalidArgument || code == codes.Unimplemented
+}
