@@ -23,6 +23,7 @@ const (
 	keptFeeds = 4
 	// MaxThreads bounds the threads of one process.
 	MaxThreads = 1 << 14
+	maxName    = 100
 )
 
 var errProtocol = errors.New("another protocol version")
@@ -58,7 +59,7 @@ func (p *Pool) serve(ctx context.Context, s stream, address string) error {
 		p.logger.Warn("turned a worker away", "address", address, "cause", err)
 		return err
 	}
-	name := printable(hello.Name, 100)
+	name := Printable(hello.Name[:min(len(hello.Name), maxName)])
 	w.figures = WorkerFigures{Name: name, Address: address}
 	p.event(func() {
 		w.id = p.schedule.join(int(hello.Threads), false)
@@ -244,9 +245,9 @@ func (w *peer) accept(result *clusterpb.Result, payload []byte) error {
 			return fmt.Errorf("%w: %w", errMalformed, err)
 		}
 	case clusterpb.Outcome_OUTCOME_FAILED:
-		failure = fmt.Errorf("worker %s: %s", w.figures.Name, printable(string(payload), 1000))
+		failure = fmt.Errorf("worker %s: %s", w.figures.Name, Printable(string(payload)))
 	case clusterpb.Outcome_OUTCOME_REFUSED:
-		failure = &engine.Refusal{Reason: printable(string(payload), 1000)}
+		failure = &engine.Refusal{Reason: Printable(string(payload))}
 	default:
 		return fmt.Errorf("%w: a result without an outcome", errMalformed)
 	}
@@ -291,12 +292,12 @@ func (p *Pool) keepTime(ctx context.Context) {
 	}
 }
 
-// printable makes a peer's text fit for a terminal.
-func printable(text string, limit int) string {
+// Printable makes text from a peer or a file safe for a terminal.
+func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsPrint(r) {
 			return r
 		}
 		return '?'
-	}, text[:min(len(text), limit)])
+	}, text)
 }

@@ -51,7 +51,7 @@ func (w *Worker) work(ctx context.Context, stream stream, admitted func()) error
 			r.tasks.Wait()
 		}
 	}()
-	hello := &clusterpb.Hello{Protocol: Protocol, Name: printable(w.Name, len(w.Name)), Threads: uint32(w.Threads)}
+	hello := &clusterpb.Hello{Protocol: Protocol, Name: Printable(w.Name), Threads: uint32(w.Threads)}
 	s.send(&clusterpb.Frame{Kind: &clusterpb.Frame_Hello{Hello: hello}}, nil)
 	for {
 		frame, payload, err := s.link.receive()

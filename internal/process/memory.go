@@ -1,0 +1,78 @@
+package process
+
+import (
+	"context"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+)
+
+const (
+	// leastHeadroom is the garbage allowed between collections of a small heap.
+	leastHeadroom = 24 << 20
+	// smallestHeap is the runtime's own least heap at GOGC=100.
+	smallestHeap   = 4 << 20
+	memoryInterval = 50 * time.Millisecond
+)
+
+// TuneCollector paces the collector for a heap of few, large, pointer-free
+// slices, unless GOGC is set. A collection costs in proportion to the memory that
+// holds pointers, not to the heap, so the garbage allowed between two is twice
+// the former and a third of the latter. That keeps the peak near the live size
+// without making collections dear where big integers abound.
+func TuneCollector() {
+	if os.Getenv("GOGC") == "" {
+		pace()
+	}
+}
+
+func pace() {
+	live, scanned := readMetrics("/gc/heap/live:bytes", "/gc/scan/heap:bytes")
+	live = max(live, smallestHeap)
+	headroom := max(leastHeadroom, live/3+2*min(scanned, live/2))
+	debug.SetGCPercent(int(100 * headroom / live))
+	// The next collection frees this object, and so calls pace again.
+	runtime.AddCleanup(new([32]byte), func(struct{}) { pace() }, struct{}{})
+}
+
+func readMetrics(first, second string) (uint64, uint64) {
+	samples := []metrics.Sample{{Name: first}, {Name: second}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64(), samples[1].Value.Uint64()
+}
+
+// Memory is the number of bytes that the process holds of the system's.
+func Memory() uint64 {
+	mapped, released := readMetrics("/memory/classes/total:bytes", "/memory/classes/heap/released:bytes")
+	return mapped - released
+}
+
+// LimitMemory has the collector keep below limit, and calls exceeded once if it
+// cannot. It watches until ctx ends.
+func LimitMemory(ctx context.Context, limit uint64, exceeded func()) {
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(limit/10*9)))
+	fits := func() bool {
+		if Memory() > limit {
+			debug.FreeOSMemory()
+			if Memory() > limit {
+				exceeded()
+				return false
+			}
+		}
+		return true
+	}
+	if !fits() {
+		return
+	}
+	go func() {
+		for fits() {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(memoryInterval):
+			}
+		}
+	}()
+}
