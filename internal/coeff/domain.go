@@ -67,6 +67,21 @@ type Parametric[C any] interface {
 	Parameter(i int) C
 }
 
+// Bounded is a domain whose elements can outgrow what it is able to hold.
+type Bounded interface {
+	// Err returns an error once any operation has passed the bound. That operation
+	// gave a wrong value, so whoever computes must ask before trusting the outcome.
+	Err() error
+}
+
+// Err returns the error of a Bounded domain, and nil for any other.
+func Err[C any](d Arithmetic[C]) error {
+	if bounded, ok := d.(Bounded); ok {
+		return bounded.Err()
+	}
+	return nil
+}
+
 // Divides reports whether a, which is not zero, divides b.
 func Divides[C any](d Domain[C], a, b C) bool {
 	if d.IsField() || d.IsOne(a) {

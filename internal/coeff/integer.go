@@ -246,22 +246,4 @@ func (Integers) AppendBinary(dst []byte, values []Int) []byte {
 	return dst
 }
 
-func (Integers) ParseBinary(src []byte, n int) ([]Int, error) { return parseEach(src, n, ParseInt) }
-
-// parseEach reads n values of at least one byte each from all of src.
-func parseEach[C any](src []byte, n int, parse func([]byte) (C, []byte, error)) ([]C, error) {
-	if n < 0 || n > len(src) {
-		return nil, ErrEncoding
-	}
-	values := make([]C, n)
-	for i := range values {
-		var err error
-		if values[i], src, err = parse(src); err != nil {
-			return nil, err
-		}
-	}
-	if len(src) > 0 {
-		return nil, ErrEncoding
-	}
-	return values, nil
-}
+func (Integers) ParseBinary(src []byte, n int) ([]Int, error) { return ParseEach(src, n, ParseInt) }

@@ -2,14 +2,10 @@ package coeff
 
 import (
 	"encoding/binary"
-	"errors"
 	"math/big"
 	"math/bits"
 	"strconv"
 )
-
-// ErrEncoding says that bytes are not the encoding of a domain's elements.
-var ErrEncoding = errors.New("malformed coefficients")
 
 // PrimeLimit bounds the primes of Prime, which the vector kernels serve.
 const PrimeLimit = 1 << 31

@@ -158,7 +158,7 @@ func (Rationals) AppendBinary(dst []byte, values []Rat) []byte {
 	return dst
 }
 
-func (Rationals) ParseBinary(src []byte, n int) ([]Rat, error) { return parseEach(src, n, parseRat) }
+func (Rationals) ParseBinary(src []byte, n int) ([]Rat, error) { return ParseEach(src, n, parseRat) }
 
 func parseRat(src []byte) (Rat, []byte, error) {
 	num, src, err := ParseInt(src)
