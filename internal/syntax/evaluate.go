@@ -21,6 +21,9 @@ type evaluator[C any] struct {
 	err       *Error
 	variables int     // counts the variables met, to see whether a divisor holds one
 	budget    float64 // products of terms that may still be spent
+	// inverted says that values over Z/m are no longer those over Z, so that an
+	// exact quotient of them would mean nothing.
+	inverted bool
 
 	// The monomial being gathered. Variables join it in the ring's order only, so
 	// it is right in an algebra that does not commute too.
@@ -108,6 +111,9 @@ func (e *evaluator[C]) sum() poly.Poly[C] {
 	for o, at := e.fetch(); o != opEnd; {
 		e.at = int(at)
 		o, at = e.term(&terms, o == opMinus)
+	}
+	if err := coeff.Err(e.domain); err != nil {
+		e.fail(err.Error(), "")
 	}
 	e.at = outer
 	for i := 1; i < terms.Len(); i++ {
@@ -330,33 +336,38 @@ func (e *evaluator[C]) divide(t *product[C], at int) {
 
 func (e *evaluator[C]) divideBy(t *product[C], divisor C) {
 	d, spec := e.domain, e.ring.Spec.Coefficients
-	if spec.Base == coeff.BaseIntegers && spec.Modulus != nil && !d.IsZero(divisor) {
+	switch {
+	case d.IsZero(divisor):
+		e.fail("division by zero in "+spec.String(), "")
+	case !e.inverted && e.divideExactly(t, divisor):
+	case spec.Base == coeff.BaseIntegers && spec.Modulus != nil:
 		m := d.FromInt(spec.Modulus)
-		if g, inverse, _ := d.Bezout(divisor, m); d.IsOne(g) {
-			_, t.scalar = d.DivMod(d.Mul(t.scalar, inverse), m)
-		} else {
+		g, inverse, _ := d.Bezout(divisor, m)
+		if !d.IsOne(g) {
 			e.fail("the divisor has no inverse in "+spec.String(), "multiply through")
 		}
-		return
+		_, t.scalar = d.DivMod(d.Mul(t.scalar, inverse), m)
+		e.inverted = true
+	default:
+		e.fail("this fraction does not lie in "+spec.String(), "multiply through, or compute over a field such as --over QQ")
 	}
-	if d.IsZero(divisor) {
-		e.fail("division by zero in "+spec.String(), "")
-		return
-	}
+}
+
+func (e *evaluator[C]) divideExactly(t *product[C], divisor C) bool {
+	d := e.domain
 	if q, r := d.DivMod(t.scalar, divisor); d.IsZero(r) {
 		t.scalar = q
-		return
+		return true
 	}
-	exact := t.hasLeft
 	quotients := coeff.Scale(d, t.scalar, t.left.Coefficients)
 	for i, c := range quotients {
 		var r C
-		quotients[i], r = d.DivMod(c, divisor)
-		exact = exact && d.IsZero(r)
+		if quotients[i], r = d.DivMod(c, divisor); !d.IsZero(r) {
+			return false
+		}
 	}
-	if !exact {
-		e.fail("this fraction does not lie in "+spec.String(), "multiply through, or compute over a field such as --over QQ")
-		return
+	if t.hasLeft {
+		t.scalar, t.left.Coefficients = d.One(), quotients
 	}
-	t.scalar, t.left.Coefficients = d.One(), quotients
+	return t.hasLeft
 }

@@ -85,6 +85,11 @@ func isLargePrime(domain coeff.Spec) bool {
 }
 
 func singularSection(spec poly.Spec) (section, error) {
+	if t := spec.Coefficients.Parameters; spec.Coefficients.Extension == coeff.PolynomialRing {
+		// Singular has no such coefficients. With t as a last block, the ideal is the same.
+		spec.Variables, spec.Order = slices.Concat(spec.Variables, t), slices.Concat(spec.Order, monomial.Uniform(monomial.Lex, 1))
+		spec.Coefficients.Extension, spec.Coefficients.Parameters = coeff.NoExtension, nil
+	}
 	domain, parameters := spec.Coefficients, strings.Join(spec.Coefficients.Parameters, ",")
 	over := characteristic(domain)
 	switch {
@@ -96,10 +101,6 @@ func singularSection(spec poly.Spec) (section, error) {
 		over = "integer"
 	case domain.Base == coeff.BaseIntegers:
 		over = "(integer," + over + ")"
-	case domain.Extension == coeff.PolynomialRing && domain.Modulus == nil:
-		over = "QQ[" + parameters + "]"
-	case domain.Extension == coeff.PolynomialRing:
-		over = "(ZZ/" + over + ")[" + parameters + "]"
 	case parameters != "":
 		over = "(" + over + "," + parameters + ")"
 	}

@@ -45,6 +45,7 @@ type binding struct {
 	columns  int          // of a matrix
 	ring     *declaredRing
 	unknown  *Error // why the value is not known, if it is not
+	module   bool   // an ideal whose polynomials stand for vectors
 	standard bool   // an ideal that came from std, so only its span is known
 }
 

@@ -94,7 +94,9 @@ func (p *parser) script(s *Source) {
 		p.failWith(chosen.ideal.unknown, true)
 	default:
 		s.Spec, s.ringAt, s.relations = chosen.ring.spec, chosen.ring.at, chosen.ring.relations
-		s.generators = chosen.ideal.entries
+		if s.generators = chosen.ideal.entries; chosen.ideal.module {
+			s.Spec.Rank = 1
+		}
 	}
 }
 
@@ -226,7 +228,7 @@ func (r *script) handOver() *binding {
 	} else if first.ring != r.ring || !slices.Equal(first.ideal.entries, ideal.entries) {
 		r.fail(t.at, fmt.Sprintf("this asks for a second basis, after the one on line %d", r.text.line(first.at)), "keep one problem in a file")
 	}
-	return &binding{sort: sortIdeal, entries: slices.Clip(ideal.entries), standard: true}
+	return &binding{sort: sortIdeal, entries: slices.Clip(ideal.entries), module: ideal.module, standard: true}
 }
 
 func (r *script) needRing(t token) {
@@ -240,7 +242,7 @@ func (r *script) declaration(keyword token, declared sort) {
 		r.needRing(keyword)
 	}
 	var names []token
-	b := &binding{sort: declared}
+	b := &binding{sort: declared, module: keyword.text == "module"}
 	for more := true; more; more = r.accept(',') {
 		t := r.token
 		if t.kind == word && r.peek().kind == '[' {
@@ -412,16 +414,11 @@ func (r *script) ringDeclaration(at int, assigned bool) *declaredRing {
 }
 
 func (r *script) ringSpec(spec *poly.Spec) {
-	at := r.token.at
 	spec.Coefficients = r.domain()
 	if opening := r.token; r.accept('[') {
 		spec.Variables = r.nameList()
-		if r.close(opening); r.token.kind != ',' {
-			return
-		}
-		spec.Coefficients.Extension = coeff.PolynomialRing
-		spec.Coefficients.Parameters = append(spec.Coefficients.Parameters, spec.Variables...)
-		r.check(at, spec.Coefficients.Check)
+		r.close(opening)
+		return
 	}
 	r.expect(',')
 	if opening := r.token; r.accept('(') {
@@ -433,7 +430,8 @@ func (r *script) ringSpec(spec *poly.Spec) {
 	if !r.accept(',') {
 		r.unexpected("',' and an order, such as dp")
 	}
-	at, spec.Order = r.token.at, r.order()
+	at := r.token.at
+	spec.Order = r.order()
 	r.check(at, func() error { return sized(spec.Order, len(spec.Variables)).Check(len(spec.Variables)) })
 }
 

@@ -8,7 +8,7 @@ import (
 // value reads the right side of an assignment to a name like old. With infer,
 // the right side decides the sort.
 func (r *script) value(old binding, infer bool) *binding {
-	b := &binding{sort: old.sort}
+	b := &binding{sort: old.sort, module: old.module}
 	if infer {
 		b.sort = r.inferSort()
 	}
@@ -22,7 +22,9 @@ func (r *script) value(old binding, infer bool) *binding {
 		case sortPolynomial:
 			b.entries = []expression{r.expression()}
 		case sortIdeal:
-			r.idealList(b)
+			if r.idealList(b); !infer && !old.module {
+				r.onlyPolynomials(b)
+			}
 		case sortMatrix:
 			r.matrix(b, old)
 		case sortRing:
@@ -32,6 +34,15 @@ func (r *script) value(old binding, infer bool) *binding {
 		}
 	})
 	return b
+}
+
+func (r *script) onlyPolynomials(b *binding) {
+	for _, x := range b.entries {
+		if x.rank > 0 {
+			r.fail(x.at, "an ideal holds no vectors", "declare a module, or leave out the square brackets")
+		}
+	}
+	b.module = false
 }
 
 func (r *script) inferSort() sort {
@@ -120,6 +131,7 @@ func (r *script) idealOperand(b *binding) {
 		case "imap":
 			r.mapped(b)
 		default:
+			b.module = b.module || t.text == "module"
 			r.idealList(b)
 		}
 		return shape{}
@@ -132,7 +144,8 @@ func (r *script) include(b, other *binding) {
 		r.failWith(other.unknown, true)
 	}
 	if r.room(len(other.entries)) {
-		b.entries, b.standard = append(b.entries, other.entries...), b.standard || other.standard
+		b.entries = append(b.entries, other.entries...)
+		b.module, b.standard = b.module || other.module, b.standard || other.standard
 	}
 }
 
