@@ -16,8 +16,9 @@ import (
 // that was given none. Its name comes from the problem and the options, so the
 // same command finds it again.
 type Automatic struct {
-	Header  Header
-	Problem []byte
+	Header Header
+	// Problem encodes the problem. Most runs never need that.
+	Problem func() []byte
 }
 
 // maxTwins bounds the files of one problem: those of runs side by side, and
@@ -51,31 +52,34 @@ func IsAutomatic(path string) bool {
 	return matched && filepath.Dir(absolute) == folder
 }
 
-func (a Automatic) paths() ([]string, error) {
-	folder, err := stateFolder()
-	if err != nil {
-		return nil, err
-	}
+func (a Automatic) paths(folder string, problem []byte) []string {
 	h, o := a.Header, a.Header.Options
-	sum := sha256.Sum256(fmt.Appendf(nil, "%x %d %d %d %d %d %t %q %t", sha256.Sum256(a.Problem),
+	sum := sha256.Sum256(fmt.Appendf(nil, "%x %d %d %d %d %d %t %q %t", sha256.Sum256(problem),
 		o.Algorithm, o.Reducer, o.Arithmetic, o.Pairs, o.Signatures, o.Exact, h.Eliminate, h.First))
 	paths := make([]string, maxTwins)
 	for i := range paths {
 		paths[i] = filepath.Join(folder, fmt.Sprintf("auto-%x-%d.ckpt", sum[:12], i+1))
 	}
-	return paths, nil
+	return paths
 }
 
 // Find opens what an earlier run of the same problem left, or returns nil.
 func (a Automatic) Find(logger hclog.Logger) *File {
-	paths, _ := a.paths() // without a state folder nothing was left
-	for _, path := range paths {
+	folder, err := stateFolder()
+	if err != nil {
+		return nil
+	}
+	if left, _ := os.ReadDir(folder); len(left) == 0 { // an unreadable folder is as good as an empty one
+		return nil
+	}
+	problem := a.Problem()
+	for _, path := range a.paths(folder, problem) {
 		if info, err := os.Stat(path); err != nil || info.Size() == 0 {
 			continue
 		}
 		file, err := Open(path)
 		if err == nil {
-			if bytes.Equal(file.Problem, a.Problem) && file.Options == a.Header.Options {
+			if bytes.Equal(file.Problem, problem) && file.Options == a.Header.Options {
 				return file
 			}
 			err = explain(path, errors.Join(errors.New("it holds another problem"), file.Close()))
@@ -87,16 +91,17 @@ func (a Automatic) Find(logger hclog.Logger) *File {
 
 // Create makes a new file.
 func (a Automatic) Create() (*File, error) {
-	paths, err := a.paths()
+	folder, err := stateFolder()
 	if err != nil {
 		return nil, err
 	}
-	if err := os.MkdirAll(filepath.Dir(paths[0]), 0o700); err != nil {
+	if err := os.MkdirAll(folder, 0o700); err != nil {
 		return nil, fmt.Errorf("cannot make the state folder: %w", err)
 	}
-	for _, path := range paths {
+	problem := a.Problem()
+	for _, path := range a.paths(folder, problem) {
 		var file *File
-		if file, err = Create(path, a.Header, a.Problem); !errors.Is(err, fs.ErrExist) {
+		if file, err = Create(path, a.Header, problem); !errors.Is(err, fs.ErrExist) {
 			return file, err
 		}
 	}

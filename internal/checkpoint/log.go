@@ -211,7 +211,7 @@ func (l *Log) write(change func(*File) (*File, error)) error {
 
 // Close commits the waiting offers and releases the file. It returns the error
 // of any commit that failed.
-func (l *Log) Close() error { return errors.Join(l.Commit(), l.release(false)) }
+func (l *Log) Close() error { return cmp.Or(l.Commit(), l.release(false)) }
 
 // Abandon releases the file as a crash would, without a last commit.
 func (l *Log) Abandon() error { return l.release(false) }

@@ -56,15 +56,15 @@ func (j joinFile) call(use func(clusterpb.ClusterServiceClient) error) error {
 	return err
 }
 
-// FetchStatus asks the coordinator behind a join file to describe its run. If
-// the file says that the run is complete there is no document.
-func FetchStatus(ctx context.Context, joinPath string) (document []byte, complete bool, err error) {
+// FetchStatus asks the coordinator behind a join file to describe its run. Once
+// the run is complete, the file itself has the answer.
+func FetchStatus(ctx context.Context, joinPath string) (document []byte, err error) {
 	join, err := readJoinFile(joinPath)
 	if errors.Is(err, errNoJoinFile) {
-		return nil, false, fmt.Errorf("%s is %w", joinPath, ErrNotJoinFile)
+		return nil, fmt.Errorf("%s is %w", joinPath, ErrNotJoinFile)
 	}
-	if err != nil || join.Complete {
-		return nil, join.Complete, err
+	if err != nil || join.complete() {
+		return join.Outcome, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*connectTimeout)
 	defer cancel()
@@ -76,5 +76,5 @@ func FetchStatus(ctx context.Context, joinPath string) (document []byte, complet
 		document = response.Json
 		return nil
 	})
-	return document, false, err
+	return document, err
 }

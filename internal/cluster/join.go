@@ -16,7 +16,7 @@ import (
 
 const (
 	minSecret   = 16
-	maxJoinFile = 4 << 10
+	maxJoinFile = 4 << 20
 )
 
 // ErrNotJoinFile says that a file holds something else.
@@ -28,10 +28,13 @@ var errNoJoinFile = errors.New("no join file")
 
 // joinFile is all that a worker needs. It is stored as JSON.
 type joinFile struct {
-	Address  string `json:"address"`
-	Secret   string `json:"secret"`
-	Complete bool   `json:"complete,omitempty"`
+	Address string `json:"address"`
+	Secret  string `json:"secret"`
+	// Outcome is the last description of a complete run, and absent until then.
+	Outcome json.RawMessage `json:"complete,omitempty"`
 }
+
+func (j joinFile) complete() bool { return j.Outcome != nil }
 
 func readJoinFile(path string) (join joinFile, err error) {
 	file, err := os.Open(path)
@@ -70,7 +73,8 @@ func (j joinFile) write(path string) error {
 	if err == nil {
 		return nil
 	}
-	if present, unread := readJoinFile(path); unread == nil && present == j {
+	if present, unread := readJoinFile(path); unread == nil && present.Address == j.Address && present.Secret == j.Secret &&
+		present.complete() == j.complete() {
 		return nil
 	}
 	return fmt.Errorf("cannot write the join file %s: %w", path, err)

@@ -46,17 +46,17 @@ type Listener struct {
 	// means the address listened on.
 	Advertise string
 	JoinFile  string
-	// Status returns the run's description, for FetchStatus.
+	// Status returns the run's description in JSON, for FetchStatus.
 	Status func() ([]byte, error)
 }
 
 // Server admits remote workers to a pool.
 type Server struct {
-	grpc     *grpc.Server
-	pool     *Pool
-	join     joinFile
-	joinPath string
-	stop     context.CancelCauseFunc
+	grpc   *grpc.Server
+	pool   *Pool
+	join   joinFile
+	config Listener
+	stop   context.CancelCauseFunc
 }
 
 // Listen starts to accept workers, and writes the join file.
@@ -73,12 +73,12 @@ func (p *Pool) Listen(config Listener) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot accept workers: %w", err)
 	}
-	join.Address, join.Complete = advertised(socket.Addr().(*net.TCPAddr), config.Advertise), false
+	join.Address, join.Outcome = advertised(socket.Addr().(*net.TCPAddr), config.Advertise), nil
 	if err := join.write(config.JoinFile); err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}
 	ctx, stop := context.WithCancelCause(context.Background())
-	s := &Server{pool: p, join: join, joinPath: config.JoinFile, stop: stop, grpc: grpc.NewServer(
+	s := &Server{pool: p, join: join, config: config, stop: stop, grpc: grpc.NewServer(
 		grpc.Creds(credentials.NewTLS(tlsConfig)),
 		grpc.ConnectionTimeout(pingAfter),
 		grpc.ForceServerCodecV2(newCodec()),
@@ -106,8 +106,11 @@ func (p *Pool) Listen(config Listener) (*Server, error) {
 func (s *Server) Close(complete bool) {
 	if complete {
 		// The mark is for workers that are not connected just now.
-		s.join.Complete = true
-		if err := s.join.write(s.joinPath); err != nil {
+		var err error
+		if s.join.Outcome, err = s.config.Status(); err == nil {
+			err = s.join.write(s.config.JoinFile)
+		}
+		if err != nil {
 			s.pool.logger.Debug("the join file cannot say that the run is complete", "cause", err)
 		}
 		s.stop(errComplete)

@@ -47,13 +47,13 @@ func (w *Worker) Run(ctx context.Context) error {
 	)
 	for pause := firstRetry; ; pause = min(pause*3/2, lastRetry) {
 		join, err := readJoinFile(w.JoinFile)
-		current = current || !join.Complete
+		current = current || !join.complete()
 		settled := time.Since(started) > leftOver
 		switch {
 		case err != nil:
-		case join.Complete && (current || settled):
+		case join.complete() && (current || settled):
 			err = errComplete
-		case join.Complete:
+		case join.complete():
 			err = errors.New("the join file is that of a finished run")
 		default:
 			err = w.connect(ctx, join, func() {

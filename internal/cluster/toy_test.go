@@ -1,0 +1,212 @@
+package cluster
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"math/rand/v2"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"staircase/internal/engine"
+)
+
+// toyFeed is a feed whose tasks hash all its records.
+type toyFeed struct {
+	id      uint64
+	records [][]byte
+}
+
+func newToyFeed(records ...string) *toyFeed {
+	f := &toyFeed{id: rand.Uint64()}
+	for _, record := range records {
+		f.records = append(f.records, []byte(record))
+	}
+	return f
+}
+
+func (f *toyFeed) ID() uint64          { return f.id }
+func (f *toyFeed) Len() int            { return len(f.records) }
+func (f *toyFeed) Record(i int) []byte { return f.records[i] }
+
+func (f *toyFeed) Apply(record []byte) error {
+	if string(record) == "bad" {
+		return errors.New("a bad record")
+	}
+	f.records = append(f.records, record)
+	return nil
+}
+
+// Do returns the hash of the records followed by the task itself.
+func (f *toyFeed) Do(ctx context.Context, task []byte) ([]byte, error) {
+	switch string(task) {
+	case "fail":
+		return nil, errors.New("a failing task")
+	case "refuse":
+		return nil, &engine.Refusal{Reason: "a refused task"}
+	case "panic":
+		panic("a panicking task")
+	case "hang":
+		<-ctx.Done()
+		return nil, ctx.Err()
+	}
+	hash := sha256.New()
+	for _, record := range f.records {
+		hash.Write(record)
+	}
+	return append(hash.Sum(nil), task...), nil
+}
+
+type toyTask struct {
+	feed   *toyFeed
+	input  []byte
+	result atomic.Pointer[[]byte]
+}
+
+func (t *toyTask) Marshal() []byte { return t.input }
+
+func (t *toyTask) Run(ctx context.Context) error {
+	result, err := t.feed.Do(ctx, t.input)
+	if err != nil {
+		return err
+	}
+	return t.Deliver(result)
+}
+
+func (t *toyTask) Deliver(result []byte) error {
+	if len(result) != sha256.Size+len(t.input) {
+		return errors.New("a result of the wrong length")
+	}
+	t.result.CompareAndSwap(nil, &result)
+	return nil
+}
+
+func (f *toyFeed) wave(inputs ...string) engine.Wave {
+	wave := engine.Wave{Feed: f}
+	for _, input := range inputs {
+		wave.Tasks = append(wave.Tasks, &toyTask{feed: f, input: []byte(input)})
+	}
+	return wave
+}
+
+// runWave runs tasks, and checks their results and the calls of Done.
+func runWave(t *testing.T, pool *Pool, f *toyFeed, inputs ...string) {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	defer cancel()
+	wave, reported := f.wave(inputs...), make([]int, len(inputs))
+	wave.Done = func(task int) { reported[task]++ }
+	if err := pool.Run(ctx, wave); err != nil {
+		t.Errorf("the wave failed: %v", err)
+		return
+	}
+	for i, task := range wave.Tasks {
+		want, err := f.Do(ctx, []byte(inputs[i]))
+		if got := task.(*toyTask).result.Load(); err != nil || got == nil || !bytes.Equal(*got, want) || reported[i] != 1 {
+			t.Errorf("task %d has a wrong result, or was reported %d times (%v)", i, reported[i], err)
+		}
+	}
+}
+
+// patience bounds every wait for something that must happen.
+const patience = time.Minute
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for start := time.Now(); !holds(); time.Sleep(2 * time.Millisecond) {
+		if time.Since(start) > patience {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// transcript is a log that a test can read.
+type transcript struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (l *transcript) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *transcript) says(words string) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return bytes.Contains(l.text.Bytes(), []byte(words))
+}
+
+func (l *transcript) logger() hclog.Logger {
+	return hclog.New(&hclog.LoggerOptions{Output: l, Level: hclog.Trace})
+}
+
+// site is a coordinator without embedded threads, on loopback.
+type site struct {
+	*Pool
+	server   *Server
+	joinPath string
+	log      transcript
+}
+
+func newSite(t *testing.T) *site { return siteAt(t, filepath.Join(t.TempDir(), "join")) }
+
+func siteAt(t *testing.T, joinPath string) *site {
+	t.Helper()
+	s := &site{joinPath: joinPath}
+	s.Pool = NewPool(0, s.log.logger())
+	var err error
+	s.server, err = s.Listen(Listener{Address: "127.0.0.1:0", JoinFile: joinPath, Status: func() ([]byte, error) { return []byte(`{"up":true}`), nil }})
+	must(t, err)
+	t.Cleanup(func() { s.server.Close(false) })
+	return s
+}
+
+func (s *site) awaitWorkers(t *testing.T, n int) {
+	t.Helper()
+	eventually(t, "the workers", func() bool { return len(s.Figures().Workers) == n })
+}
+
+// toyWorker is a real worker with toy replicas.
+type toyWorker struct {
+	log    transcript
+	opened atomic.Int64
+	leave  context.CancelFunc
+	wait   func() error
+}
+
+func startWorker(t *testing.T, joinPath string, threads int) *toyWorker {
+	w := new(toyWorker)
+	worker := Worker{JoinFile: joinPath, Name: "toy", Threads: threads, Logger: w.log.logger(), CPUSeconds: func() float64 { return 1 }}
+	worker.Open = func(first []byte) (engine.Replica, error) {
+		w.opened.Add(1)
+		return &toyFeed{records: [][]byte{first}}, nil
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	ended := make(chan error, 1)
+	go func() { ended <- worker.Run(ctx) }()
+	w.leave, w.wait = cancel, sync.OnceValue(func() error {
+		select {
+		case err := <-ended:
+			return err
+		case <-time.After(patience):
+			return errors.New("the worker does not end")
+		}
+	})
+	t.Cleanup(func() { _ = w.wait() })
+	return w
+}
