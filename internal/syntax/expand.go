@@ -33,10 +33,14 @@ func (e *evaluator[C]) cost(a, b int) float64 {
 }
 
 func (e *evaluator[C]) affordable(a, b int, times float64) bool {
-	if a+b > MaxCoefficientWords {
+	e.checkWords(int64(a + b))
+	return e.spend(times * (1 + e.cost(a, b)))
+}
+
+func (e *evaluator[C]) checkWords(words int64) {
+	if words > MaxCoefficientWords {
 		e.fail(fmt.Sprintf("a coefficient grows past the limit of %d bits", 64*MaxCoefficientWords), "check the exponents")
 	}
-	return e.spend(times * (1 + e.cost(a, b)))
 }
 
 func (e *evaluator[C]) scalarMul(a, b C) C {
@@ -54,12 +58,23 @@ func (e *evaluator[C]) scalarPower(c C, n int64) C {
 	if n == 1 {
 		return c
 	}
-	return raise(e.domain.One(), c, n, e.scalarMul)
+	return raise(e.domain.One(), c, n, e.scalarMul, func(c C, n int64) { e.checkGrowth(e.domain.Size(c), n) })
 }
 
-func raise[T any](one, base T, n int64, mul func(a, b T) T) T {
+// checkGrowth refuses the n-th power of a coefficient early. A small one proves
+// nothing: in a finite field its powers stay small.
+func (e *evaluator[C]) checkGrowth(words int, n int64) {
+	if words > 1024 {
+		e.checkWords(int64(words) * n)
+	}
+}
+
+// raise squares and multiplies. It shows each square to watch, with the exponent
+// that is still to come.
+func raise[T any](one, base T, n int64, mul func(a, b T) T, watch func(T, int64)) T {
 	result := one
 	for ; n > 0; n >>= 1 {
+		watch(base, n)
 		if n&1 == 1 {
 			result = mul(result, base)
 		}
@@ -96,7 +111,7 @@ func (e *evaluator[C]) power(f poly.Poly[C], n int64) poly.Poly[C] {
 	}
 	result := e.ring.Term(e.domain.One(), monomial.One)
 	if f.Len() == 1 {
-		return raise(result, f, n, e.mul)
+		return raise(result, f, n, e.mul, func(f poly.Poly[C], n int64) { e.checkGrowth(e.meanSize(f), n) })
 	}
 	if e.powerCost(f, n) > e.budget {
 		e.tooLarge()

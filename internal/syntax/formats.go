@@ -55,7 +55,7 @@ func checkNames(system string, pattern *regexp.Regexp, names ...[]string) error 
 // freshName returns a name for a ring or an ideal that hides no variable.
 func freshName(spec poly.Spec, name string) string {
 	for slices.Contains(spec.Variables, name) || slices.Contains(spec.Coefficients.Parameters, name) {
-		name += name[:1]
+		name += "0"
 	}
 	return name
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // isMsolve reports whether a text starts with a line of names and a line with
@@ -52,18 +53,18 @@ func (p *parser) msolve(s *Source) {
 	s.Spec.Coefficients = p.characteristic(t.at, parseDigits(t.text))
 	p.check(t.at, s.Spec.Coefficients.Check)
 	p.accept(',')
-	s.generators = p.list(false)
+	s.generators = p.equations(endOfText)
 }
 
 func (p *parser) bareList(s *Source, o *overrides) {
 	p.open = o.varsText == nil
 	for _, name := range slices.Concat(o.over.Parameters, o.variables) {
-		if p.names[name] == nil {
+		if !p.open && p.names[name] == nil {
 			p.declare(name, 0)
 		}
 	}
 	s.generators = p.list(false)
-	variables := slices.Clone(p.symbols[len(o.over.Parameters):])
+	variables := slices.DeleteFunc(slices.Clone(p.symbols), func(name string) bool { return slices.Contains(o.over.Parameters, name) })
 	if p.open {
 		p.checkGuessedNames()
 		slices.SortFunc(variables, compareNatural)
@@ -106,9 +107,6 @@ func (s *Source) assumptions(o *overrides) string {
 // a line. Brackets may stand around it all; if vectors are expected, one pair of
 // square brackets is a vector.
 func (p *parser) list(vectors bool) []expression {
-	if p.token.kind == endOfText {
-		p.fail(p.previous.end, "there is no polynomial", "write at least one, or 0 for the zero ideal")
-	}
 	p.skipLabel()
 	opening := p.token
 	enclosed, commas := p.survey()
@@ -121,15 +119,7 @@ func (p *parser) list(vectors bool) []expression {
 		p.advance()
 	}
 	p.byLine = !commas
-	var xs []expression
-	for p.token.kind != closing && p.token.kind != endOfText {
-		x := p.equation()
-		if len(xs) > 0 && (x.rank == 0) != (xs[0].rank == 0) && !x.zero && !xs[0].zero {
-			p.fail(x.at, "the list mixes vectors and polynomials", "use round brackets to group terms")
-		}
-		xs = append(xs, x)
-		p.separator(closing)
-	}
+	xs := p.equations(closing)
 	if enclosed {
 		p.close(opening)
 		for isFullStop(p.token.kind) {
@@ -139,20 +129,39 @@ func (p *parser) list(vectors bool) []expression {
 	return xs
 }
 
+func (p *parser) equations(closing kind) []expression {
+	if p.token.kind == endOfText {
+		p.fail(p.previous.end, "there is no polynomial", "write at least one, or 0 for the zero ideal")
+	}
+	var xs []expression
+	for p.token.kind != closing && p.token.kind != endOfText {
+		x := p.equation()
+		if len(xs) > 0 && (x.rank == 0) != (xs[0].rank == 0) && !x.zero && !xs[0].zero {
+			p.fail(x.at, "the list mixes vectors and polynomials", "use round brackets to group terms")
+		}
+		xs = append(xs, x)
+		p.separator(closing, x)
+	}
+	return xs
+}
+
 func isFullStop(k kind) bool { return k == ';' || k == '.' || k == ':' }
 
-func (p *parser) separator(closing kind) {
+func (p *parser) separator(closing kind, last expression) {
 	switch {
 	case p.token.kind == closing, p.accept(','), p.accept(';'):
 	case isFullStop(p.token.kind) && p.peek().kind == endOfText:
 		p.advance()
-	case p.atLineBreak() && p.token.kind == '+':
+	case p.atLineBreak() && (p.token.kind == '+' || p.token.kind == '-' && p.indent(p.token.at) > p.indent(last.at)+1):
 		p.fail(p.token.at, "this line may go on with the polynomial above or start a new one",
-			"put commas between the polynomials, or move the '+' to the end of the line above")
+			"put commas between the polynomials, or move the sign to the end of the line above")
 	case !p.atLineBreak():
 		p.unexpected("an operator or ','")
 	}
 }
+
+// indent returns the characters before a place on its line.
+func (p *parser) indent(at int) int { return utf8.RuneCountInString(p.text.lineBefore(at)) }
 
 // skipLabel passes over the "I =" or "ideal" in front of a list in brackets.
 func (p *parser) skipLabel() {

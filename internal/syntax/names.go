@@ -49,7 +49,7 @@ func (p *parser) indexed(t token, b *binding) string {
 		}
 		return name
 	}
-	for (b == nil || p.open) && p.attached() && p.plainIndices() {
+	for (b == nil || p.open) && p.attached() && p.plainIndices() && !slices.Contains(functions, strings.ToLower(name)) {
 		name += p.indices()
 		b = p.lookup(name)
 	}
@@ -58,6 +58,10 @@ func (p *parser) indexed(t token, b *binding) string {
 	}
 	return name
 }
+
+// functions are names that take an argument, never an index: sqrt(2) is no variable.
+var functions = strings.Fields("sqrt cbrt root exp log ln sin cos tan cot sinh cosh tanh asin acos atan arcsin arccos arctan " +
+	"abs factorial binomial rational integer float")
 
 func isFunctionName(name string) bool {
 	return len(name) > 1 && isLetter(name[1]) && isLetter(name[len(name)-1])
@@ -224,7 +228,7 @@ type power struct {
 func (p *parser) splitShort(t token) []power {
 	var powers []power
 	for rest := t.text; rest != ""; {
-		if b := p.names[rest[:1]]; b == nil || b.sort != sortSymbol {
+		if !p.isSymbol(rest[:1]) {
 			return nil
 		}
 		after := strings.TrimLeft(rest[1:], "0123456789")
@@ -235,17 +239,17 @@ func (p *parser) splitShort(t token) []power {
 }
 
 // shortMonomial reads the word that is attached to a coefficient.
-func (p *parser) shortMonomial(coefficient token) shape {
+func (p *parser) shortMonomial(at int) shape {
 	t := p.token
 	powers := p.splitShort(t)
-	if b := p.names[t.text]; powers == nil && b != nil && b.sort == sortSymbol {
+	if powers == nil && p.isSymbol(t.text) {
 		powers = []power{{name: t.text}}
 	}
 	if powers == nil {
 		p.fail(t.at, shorten(t.text, 40)+" is not a product of variables", "write '*' between the factors; the ring has "+p.declared())
 	}
 	p.advance()
-	p.emitShort(coefficient.at, coefficient.text, powers)
+	p.emitShort(at, p.text.content[at:t.at], powers)
 	return shape{symbols: true}
 }
 

@@ -23,7 +23,7 @@ func (p *parser) number() shape {
 	scale := p.powerOfTen()
 	p.advance()
 	var s shape
-	short := p.lexer.script && p.token.kind == word && p.attached()
+	short := p.lexer.script && p.attached() && p.shortFollows()
 	if short {
 		p.emit(opGroup, 0)
 		p.emit(opPlus, uint64(t.at))
@@ -35,10 +35,26 @@ func (p *parser) number() shape {
 		p.decimal(t, scale)
 	}
 	if short {
-		s = p.shortMonomial(t)
+		if at := p.token.at; p.accept('/') {
+			p.emit(opDivide, uint64(at))
+			p.decimal(p.token, 0)
+			p.advance()
+		}
+		s = p.shortMonomial(t.at)
 		p.emit(opEnd, 0)
 	}
 	return s
+}
+
+// shortFollows reports whether the number just read starts a monomial such as 2xy
+// or 2/3xy.
+func (p *parser) shortFollows() bool {
+	if p.token.kind != '/' {
+		return p.token.kind == word
+	}
+	l := p.lexer
+	l.digits()
+	return l.offset > p.token.end && isLetter(l.byteAt(l.offset))
 }
 
 func (p *parser) decimal(t token, scale int) {

@@ -189,6 +189,11 @@ func (p *parser) lookup(name string) *binding {
 	return p.globals[name]
 }
 
+func (p *parser) isSymbol(name string) bool {
+	b := p.names[name]
+	return b != nil && b.sort == sortSymbol
+}
+
 // declare makes name a variable or parameter of the present ring.
 func (p *parser) declare(name string, at int) *binding {
 	switch {
@@ -206,7 +211,7 @@ func (p *parser) declare(name string, at int) *binding {
 func (p *parser) declared() string {
 	var names []string
 	for _, name := range p.symbols {
-		if b := p.names[name]; b != nil && b.sort == sortSymbol && !slices.Contains(names, name) {
+		if p.isSymbol(name) && !slices.Contains(names, name) {
 			if names = append(names, name); len(names) > maxListed {
 				break
 			}

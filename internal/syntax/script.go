@@ -5,24 +5,12 @@ import (
 	"math/big"
 	"slices"
 	"strings"
-
-	"staircase/internal/coeff"
-	"staircase/internal/poly"
 )
-
-// A declaredRing is a ring of a script, with the names that live in it.
-type declaredRing struct {
-	spec      poly.Spec // its order's blocks may lack sizes
-	at        int
-	names     map[string]*binding
-	symbols   map[string]int
-	stems     map[string]bool // x, if there is an x(1)
-	relations *relations
-}
 
 // A script follows Singular's statements far enough to know the problem.
 type script struct {
 	*parser
+	start  int // of the present statement
 	zero   expression
 	last   problem // the last ideal declared
 	handed problem // the ideal handed to std
@@ -102,6 +90,7 @@ func (p *parser) script(s *Source) {
 
 func (r *script) statement() {
 	t := r.token
+	r.start = t.at
 	declared, declares := declarations[t.text]
 	next := r.peek()
 	switch {
@@ -119,7 +108,7 @@ func (r *script) statement() {
 	case r.acceptWord("kill"):
 		for more := true; more; more = r.accept(',') {
 			name := r.expectWord("a name").text
-			if delete(r.globals, name); r.names[name] != nil && r.names[name].sort != sortSymbol {
+			if delete(r.globals, name); !r.isSymbol(name) {
 				delete(r.names, name)
 			}
 		}
@@ -132,10 +121,12 @@ func (r *script) statement() {
 	case r.assigns():
 		r.assignment()
 	default:
-		r.printing()
+		if r.printing(); r.token.kind == endOfText {
+			return
+		}
 	}
-	if r.token.kind != endOfText && !r.accept(';') {
-		r.unexpected("';'")
+	if !r.accept(';') {
+		r.fail(r.previous.end, "the statement should end here", "add ';'")
 	}
 }
 
@@ -166,6 +157,9 @@ func (r *script) assigns() bool {
 	for depth := 0; t.kind != ';' && t.kind != endOfText; {
 		before := t
 		l.next(&t)
+		if _, declares := declarations[before.text]; declares && t.kind == word {
+			break
+		}
 		depth += nestingStep(before.kind)
 		if t.text == "=" && depth == 0 && !strings.Contains("<>!", before.text) || t.kind == before.kind && t.at == before.end && (t.kind == '+' || t.kind == '-') && isLast(l) {
 			return true
@@ -184,20 +178,21 @@ func isLast(l lexer) bool {
 func (r *script) printing() {
 	if t := r.token; t.kind == word && r.lookup(t.text) == nil && r.peek().kind == word {
 		r.fail(t.at, "unknown statement "+shorten(t.text, 40), "declare a ring, ideal, module, poly, matrix or int")
+	} else if t.kind == number || t.kind == '-' || t.kind == '(' || t.kind == word && (r.isSymbol(t.text) || r.isStem(t.text) || r.splitShort(t) != nil) {
+		r.warn(t.at, "this statement only prints a polynomial, and adds no generator; if it should, end the one before with ',' and not ';'")
 	}
 	r.skip()
 }
 
 // skip goes to the end of the statement, and sees to any std on the way.
 func (r *script) skip() {
-	start := r.token.at
 	for r.token.kind != ';' && r.token.kind != endOfText {
 		t := r.token
 		_, declares := declarations[t.text]
 		switch {
 		case isBasisCommand(t) && r.peek().kind == '(':
 			r.handOver()
-		case declares && r.peek().kind == word, t.text == "=" && t.at > start && r.previous.startLine && r.previous.at > start:
+		case declares && r.peek().kind == word, t.text == "setring", t.text == "=" && r.previous.kind == word && r.previous.startLine && r.previous.at > r.start:
 			r.fail(t.at, "the statement before this one does not end", "add ';' after it")
 		default:
 			r.advance()
@@ -311,7 +306,7 @@ func (r *script) initial(b binding) *binding {
 }
 
 func (r *script) bind(t token, b *binding) {
-	if old := r.names[t.text]; old != nil && old.sort == sortSymbol && b.sort != sortRing {
+	if r.isSymbol(t.text) && b.sort != sortRing {
 		r.fail(t.at, t.text+" is a variable or parameter of the ring", "choose another name")
 	}
 	if r.ring != nil && b.sort >= sortPolynomial && b.sort != sortRing {
@@ -378,93 +373,4 @@ func (r *script) attempt(read func()) *Error {
 	r.seek(start)
 	r.skip()
 	return reason
-}
-
-func (r *script) enter(ring *declaredRing) { r.ring, r.names = ring, ring.names }
-
-func (r *script) setRing() {
-	opening := r.token
-	bracketed := r.accept('(')
-	r.enterNamed(r.expectWord("a ring's name"))
-	if bracketed {
-		r.close(opening)
-	}
-}
-
-func (r *script) enterNamed(t token) {
-	switch b := r.globals[t.text]; {
-	case b != nil && b.unknown != nil:
-		r.failWith(b.unknown, false)
-	case b == nil || b.ring == nil:
-		r.fail(t.at, shorten(t.text, 40)+" is not a ring", "")
-	default:
-		r.enter(b.ring)
-	}
-}
-
-func (r *script) ringDeclaration(at int, assigned bool) *declaredRing {
-	spec := defaultRing([]string{"x", "y", "z"})
-	spec.Coefficients = coeff.Spec{Base: coeff.BasePrime, Modulus: big.NewInt(32003)}
-	// The old ring's names mean nothing in the new one's declaration.
-	r.names = map[string]*binding{}
-	if assigned {
-		r.ringSpec(&spec)
-	}
-	return r.newRing(spec, at)
-}
-
-func (r *script) ringSpec(spec *poly.Spec) {
-	spec.Coefficients = r.domain()
-	if opening := r.token; r.accept('[') {
-		spec.Variables = r.nameList()
-		r.close(opening)
-		return
-	}
-	r.expect(',')
-	if opening := r.token; r.accept('(') {
-		spec.Variables = r.nameList()
-		r.close(opening)
-	} else {
-		spec.Variables = r.nameRange(MaxVariables)
-	}
-	if !r.accept(',') {
-		r.unexpected("',' and an order, such as dp")
-	}
-	at := r.token.at
-	spec.Order = r.order()
-	r.check(at, func() error { return sized(spec.Order, len(spec.Variables)).Check(len(spec.Variables)) })
-}
-
-func (r *script) newRing(spec poly.Spec, at int) *declaredRing {
-	ring := &declaredRing{spec: spec, at: at, names: map[string]*binding{}, symbols: map[string]int{}, stems: map[string]bool{}}
-	outer := r.names
-	r.names = ring.names
-	r.declareAll(spec.Coefficients, spec.Variables, at)
-	r.names = outer
-	for name, b := range ring.names {
-		ring.symbols[name] = b.symbol
-		if stem, _, indexed := strings.Cut(name, "("); indexed {
-			ring.stems[stem] = true
-		}
-	}
-	return ring
-}
-
-func (r *script) minimalPolynomial(t token) {
-	if r.needRing(t); r.err != nil {
-		return
-	}
-	domain := &r.ring.spec.Coefficients
-	if len(domain.Parameters) != 1 || domain.Extension != coeff.FunctionField {
-		r.fail(t.at, "minpoly needs a field with exactly one parameter and no minimal polynomial yet", "declare it as in: ring r = (0,a),(x,y),dp;")
-		return
-	}
-	if r.handed.ring == r.ring || r.last.ring == r.ring {
-		r.fail(t.at, "minpoly comes after an ideal of this ring, which Singular then drops", "move it up, next to the ring")
-	}
-	x := r.expression()
-	if minimal := r.rationalCoefficients(x, domain.Parameters[0]); len(minimal) > 0 {
-		domain.Extension, domain.Minimal, r.ring.at = coeff.Algebraic, minimal, t.at
-		r.check(x.at, domain.Check)
-	}
 }

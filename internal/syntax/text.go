@@ -101,9 +101,13 @@ func repair(data []byte) string {
 
 func (t *text) line(at int) int { return 1 + strings.Count(t.content[:at], "\n") }
 
+func (t *text) lineBefore(at int) string {
+	return t.content[strings.LastIndexByte(t.content[:at], '\n')+1 : at]
+}
+
 func (t *text) errorAt(at int, cause, mend string) *Error {
 	const reach = 60 // characters shown on each side
-	before := t.content[strings.LastIndexByte(t.content[:at], '\n')+1 : at]
+	before := t.lineBefore(at)
 	after, _, _ := strings.Cut(t.content[at:], "\n")
 	e := &Error{File: t.name, Line: t.line(at), Column: 1 + utf8.RuneCountInString(before), Cause: cause, Mend: mend}
 	left := []rune(before[max(0, len(before)-utf8.UTFMax*(reach+1)):])
