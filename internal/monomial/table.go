@@ -27,6 +27,7 @@ type Table struct {
 	slots   []slot // open addressing, at most half full
 	count   int
 	scratch []uint64
+	factor  []uint64
 	err     error
 }
 
@@ -175,18 +176,42 @@ func (t *Table) Import(source *Table, m ID) ID {
 func (t *Table) Multiples(dst []ID, multiplier ID, source *Table, monomials []ID) {
 	done := 0
 	if source.layout == t.layout {
-		done = t.packedMultiples(dst, multiplier, source, monomials)
+		done = t.packedMultiples(dst, t.Words(multiplier), source, monomials)
 	}
 	for i := done; i < len(monomials); i++ {
 		dst[i] = t.wideProduct(multiplier, t.Import(source, monomials[i]))
 	}
 }
 
+// Shift is Multiples for the multiplier top/lead, where top is from this table
+// and lead from source. It adds nothing to the table but the products.
+func (t *Table) Shift(dst []ID, top ID, source *Table, lead ID, monomials []ID) {
+	done := 0
+	if source.layout == t.layout {
+		t.factor = append(t.factor[:0], t.Words(top)...)
+		for j, w := range source.Words(lead) {
+			t.factor[j] -= w
+		}
+		done = t.packedMultiples(dst, t.factor, source, monomials)
+	}
+	if done == len(monomials) {
+		return
+	}
+	aside, rest := t.Fork(), dst[done:len(monomials)]
+	aside.Multiples(rest, aside.Quotient(aside.Import(t, top), source, lead), source, monomials[done:])
+	for i, m := range rest {
+		rest[i] = t.Import(aside, m)
+	}
+	if aside.err != nil {
+		t.err = aside.err
+	}
+}
+
 // packedMultiples stops at the first product that overflows its fields, and
 // returns the number that it has written.
-func (t *Table) packedMultiples(dst []ID, multiplier ID, source *Table, monomials []ID) int {
+func (t *Table) packedMultiples(dst []ID, factor []uint64, source *Table, monomials []ID) int {
 	product := t.scratch
-	factor, guard := t.Words(multiplier)[:len(product)], t.layout.guard[:len(product)]
+	factor, guard := factor[:len(product)], t.layout.guard[:len(product)]
 	for i, m := range monomials {
 		other := source.words[int(m)*len(product):][:len(product)]
 		var overflow, h uint64
@@ -207,7 +232,7 @@ func (t *Table) packedMultiples(dst []ID, multiplier ID, source *Table, monomial
 // wideProduct multiplies, and widens the fields until the product fits.
 func (t *Table) wideProduct(a, b ID) ID {
 	var product [1]ID
-	for t.packedMultiples(product[:], a, t, []ID{b}) == 0 {
+	for t.packedMultiples(product[:], t.Words(a), t, []ID{b}) == 0 {
 		if t.layout.wider == nil {
 			t.err = ErrOverflow
 			return One
@@ -236,30 +261,56 @@ func mix(h, w uint64) uint64 {
 	return hi ^ lo
 }
 
-func (t *Table) intern(m []uint64) ID {
-	var h uint64
+func hash(m []uint64) (h uint64) {
 	for _, w := range m {
 		h = mix(h, w)
 	}
-	return t.internHashed(m, h)
+	return h
 }
 
-func (t *Table) internHashed(m []uint64, h uint64) ID {
-	tag, wrap := h>>32, uint64(len(t.slots)-1)
+func (t *Table) intern(m []uint64) ID { return t.internHashed(m, hash(m)) }
+
+// Find returns this table's ID for the monomial m of source, if it has one. It
+// changes nothing.
+func (t *Table) Find(source *Table, m ID) (ID, bool) {
+	words := source.Words(m)
+	if source.layout != t.layout {
+		exponents := source.Exponents(nil, m)
+		if uint64(slices.Max(exponents)) > t.layout.limit {
+			return One, false
+		}
+		words = make([]uint64, t.layout.stride)
+		t.layout.pack(words, exponents, source.Component(m))
+	}
+	s := t.slots[t.probe(words, hash(words)>>32)]
+	return ID(s) - 1, s != 0
+}
+
+// probe returns the slot that holds m, or the empty one where it belongs.
+func (t *Table) probe(m []uint64, tag uint64) uint64 {
+	wrap := uint64(len(t.slots) - 1)
 	at := tag & wrap
-probe:
+next:
 	for ; t.slots[at] != 0; at = (at + 1) & wrap {
 		s := t.slots[at]
 		if uint64(s>>32) != tag {
 			continue
 		}
-		id := ID(s) - 1
-		for j, w := range t.words[int(id)*len(m):][:len(m)] {
+		for j, w := range t.words[int(ID(s)-1)*len(m):][:len(m)] {
 			if w != m[j] {
-				continue probe
+				continue next
 			}
 		}
-		return id
+		break
+	}
+	return at
+}
+
+func (t *Table) internHashed(m []uint64, h uint64) ID {
+	tag := h >> 32
+	at := t.probe(m, tag)
+	if s := t.slots[at]; s != 0 {
+		return ID(s) - 1
 	}
 	if len(t.words)+len(m) > cap(t.words) {
 		t.words = append(make([]uint64, 0, 2*len(t.words)+16*len(m)), t.words...)
@@ -287,9 +338,4 @@ func (t *Table) grow() {
 		slots[at] = s
 	}
 	t.slots = slots
-}
-
-// SortDescending sorts monomials from the largest down.
-func (t *Table) SortDescending(monomials []ID) {
-	slices.SortFunc(monomials, func(a, b ID) int { return t.Compare(b, a) })
 }

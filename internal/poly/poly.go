@@ -148,6 +148,9 @@ func (r *Ring[C]) Normalised(f Poly[C]) Poly[C] {
 // Multiple returns m times f, with m on the left. The monomials of f stand in
 // source: this ring's table or a fork of it.
 func (r *Ring[C]) Multiple(m monomial.ID, source *monomial.Table, f Poly[C]) Poly[C] {
+	if r.Algebra != nil {
+		return r.Algebra.multiple(r, m, source, f)
+	}
 	monomials := make([]monomial.ID, f.Len())
 	r.Table.Multiples(monomials, m, source, f.Monomials)
 	return Poly[C]{Monomials: monomials, Coefficients: f.Coefficients}

@@ -48,7 +48,13 @@ type Ring[C any] struct {
 	Spec   Spec
 	Domain coeff.Domain[C]
 	Table  *monomial.Table
+	// Algebra is nil if the variables commute.
+	Algebra *Algebra[C]
 }
+
+// HasProductCriterion reports whether the S-polynomial of two elements with
+// coprime lead terms needs no reduction. That fails in modules and G-algebras.
+func (r *Ring[C]) HasProductCriterion() bool { return r.Algebra == nil && r.Spec.Rank == 0 }
 
 // NewRing returns the ring of a spec that has passed Check. Over Z/m the domain
 // is Z.
@@ -69,13 +75,23 @@ func (r *Ring[C]) On(table *monomial.Table) *Ring[C] {
 // Import rewrites polynomials whose monomials stand in source, a fork of this
 // ring's table. The results share their coefficients with the arguments.
 func (r *Ring[C]) Import(source *monomial.Table, polys []Poly[C]) []Poly[C] {
-	if source == r.Table {
-		return polys
-	}
-	translate := r.Table.Importer(source)
-	imported := make([]Poly[C], len(polys))
-	for i, f := range polys {
-		imported[i] = Poly[C]{Monomials: translate.All(f.Monomials), Coefficients: f.Coefficients}
+	return r.ImportAll([]Batch[C]{{Table: source, Polys: polys}})
+}
+
+// ImportAll is Import for the polynomials of several batches, in order.
+func (r *Ring[C]) ImportAll(batches []Batch[C]) (imported []Poly[C]) {
+	var translate *monomial.Importer
+	for i, batch := range batches {
+		if batch.Table == r.Table || len(batch.Polys) == 0 {
+			imported, translate = append(imported, batch.Polys...), nil
+			continue
+		}
+		if translate == nil || batch.Table != batches[i-1].Table {
+			translate = r.Table.Importer(batch.Table)
+		}
+		for _, f := range batch.Polys {
+			imported = append(imported, Poly[C]{Monomials: translate.All(f.Monomials), Coefficients: f.Coefficients})
+		}
 	}
 	return imported
 }

@@ -1,0 +1,190 @@
+// Package basis owns the versioned basis, its deltas and the divisor index. It
+// decides nothing: the coordinator changes a Basis between waves, and tasks
+// only read it.
+package basis
+
+import (
+	"slices"
+
+	"staircase/internal/coeff"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// Index names an element for good. Indices count up in the order of arrival.
+type Index int32
+
+// None is no element.
+const None Index = -1
+
+// State is an element's part in the run. The values are stored in checkpoints.
+type State uint8
+
+// The states.
+const (
+	Forgotten State = iota // nothing refers to it, and its polynomial is gone
+	Input                  // waits to be reduced, and reduces nothing
+	Live                   // in the divisor index
+	Retired                // a live lead term divides its own; pairs may still name it
+)
+
+// Version counts the changes that a basis has seen.
+type Version int
+
+// Element is a polynomial of the basis. Only a Forgotten one is zero.
+type Element[C any] struct {
+	poly.Poly[C]
+	Sugar int64
+	State State
+	// Written is the version at which the polynomial last changed.
+	Written Version
+	stated  Version
+}
+
+// Basis is a growing list of elements of one ring.
+type Basis[C any] struct {
+	Ring     *poly.Ring[C]
+	elements []Element[C]
+	live     []Lead // ascending by index
+	divisors divisorIndex
+	changes  []Index // changes[v] is the element that made version v+1
+	terms    int
+}
+
+// Lead is a live element's lead monomial.
+type Lead struct {
+	Mask     monomial.Mask
+	Monomial monomial.ID
+	Index    Index
+}
+
+// New returns an empty basis whose monomials will stand in the ring's table.
+func New[C any](ring *poly.Ring[C]) *Basis[C] { return &Basis[C]{Ring: ring} }
+
+// Len is the number of elements, whatever their state.
+func (b *Basis[C]) Len() int { return len(b.elements) }
+
+// Terms is the number of terms in all elements.
+func (b *Basis[C]) Terms() int { return b.terms }
+
+// At returns an element, to be read before the basis next changes.
+func (b *Basis[C]) At(i Index) *Element[C] { return &b.elements[i] }
+
+// Has reports whether i names an element that is not Forgotten.
+func (b *Basis[C]) Has(i Index) bool {
+	return i >= 0 && int(i) < len(b.elements) && b.elements[i].State != Forgotten
+}
+
+// Live lists the live elements by index, until the basis next changes.
+func (b *Basis[C]) Live() []Lead { return b.live }
+
+// Version is the present version.
+func (b *Basis[C]) Version() Version { return Version(len(b.changes)) }
+
+// Append adds a polynomial that is not zero, and retires nothing.
+func (b *Basis[C]) Append(f poly.Poly[C], sugar int64, state State) Index {
+	i := Index(len(b.elements))
+	b.elements = append(b.elements, Element[C]{Sugar: sugar})
+	b.Rewrite(i, f)
+	b.SetState(i, state)
+	return i
+}
+
+// Rewrite replaces the polynomial of an element. A live one must keep its lead
+// monomial.
+func (b *Basis[C]) Rewrite(i Index, f poly.Poly[C]) {
+	e := &b.elements[i]
+	b.terms += f.Len() - e.Len()
+	b.changes = append(b.changes, i)
+	e.Poly, e.Written, e.stated = f, b.Version(), b.Version()
+}
+
+// SetState moves an element to another state.
+func (b *Basis[C]) SetState(i Index, state State) {
+	e, table := &b.elements[i], b.Ring.Table
+	if e.State == state {
+		return
+	}
+	at, _ := slices.BinarySearchFunc(b.live, i, func(l Lead, i Index) int { return int(l.Index - i) })
+	if e.State == Live {
+		b.live = slices.Delete(b.live, at, at+1)
+		b.divisors.remove(table, e.Lead(), i)
+		if b.divisors.removed > len(b.live)+16 {
+			b.divisors.rebuild(table, b.live)
+		}
+	}
+	if state == Live {
+		lead := Lead{Mask: table.Mask(e.Lead()), Monomial: e.Lead(), Index: i}
+		b.live = slices.Insert(b.live, at, lead)
+		b.divisors.insert(table, lead)
+	}
+	if state == Forgotten {
+		b.Rewrite(i, poly.Poly[C]{})
+	}
+	b.changes = append(b.changes, i)
+	e.State, e.stated = state, b.Version()
+}
+
+// RetireMultiples retires the other live elements whose lead terms are
+// multiples of the lead term of i, and returns them.
+func (b *Basis[C]) RetireMultiples(i Index) []Index {
+	f, table := b.At(i), b.Ring.Table
+	mask := table.Mask(f.Lead())
+	var multiples []Index
+	for _, g := range b.live {
+		if mask.Within(g.Mask) && g.Index != i && table.Divides(f.Lead(), g.Monomial) &&
+			coeff.Divides(b.Ring.Domain, f.LeadCoefficient(), b.At(g.Index).LeadCoefficient()) {
+			multiples = append(multiples, g.Index)
+		}
+	}
+	for _, g := range multiples {
+		b.SetState(g, Retired)
+	}
+	return multiples
+}
+
+// Divisors appends the live elements whose lead monomials divide m, in no fixed
+// order. The table is the ring's or a fork of it.
+func (b *Basis[C]) Divisors(dst []Index, table *monomial.Table, m monomial.ID) []Index {
+	return b.divisors.search(dst, table, m)
+}
+
+// Reducer returns the divisor of m that reduces it best, or None. The choice
+// depends on the live elements alone, so every replica makes the same one.
+func (b *Basis[C]) Reducer(table *monomial.Table, m monomial.ID) Index {
+	var buffer [64]Index
+	best := None
+	for _, i := range b.divisors.search(buffer[:0], table, m) {
+		if best == None || b.Better(i, best) {
+			best = i
+		}
+	}
+	return best
+}
+
+// Better reports whether i is the better reducer: the one with the least lead
+// coefficient, and then the shorter one.
+func (b *Basis[C]) Better(i, j Index) bool {
+	f, g := &b.elements[i], &b.elements[j]
+	if c := b.Ring.Domain.CompareNorm(f.Coefficients[0], g.Coefficients[0]); c != 0 {
+		return c < 0
+	}
+	switch Pref {
+	case 1:
+		return i < j
+	case 2:
+		return i > j
+	case 3:
+		if c := b.Ring.Table.Compare(f.Lead(), g.Lead()); c != 0 {
+			return c > 0
+		}
+	case 4:
+		if c := b.Ring.Table.Compare(f.Lead(), g.Lead()); c != 0 {
+			return c < 0
+		}
+	}
+	if f.Len() != g.Len() {
+		return f.Len() < g.Len()
+	}
+	return i < j
+}

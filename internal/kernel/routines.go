@@ -1,0 +1,48 @@
+// Package kernel owns the vector routines under the linear algebra: assembly
+// that tools/kernelgen writes, and a Go twin of each. It knows rows and columns
+// as bare numbers. The routines check no bounds; their callers build the column
+// lists themselves.
+package kernel
+
+import "unsafe"
+
+// A scatter routine adds up to four sparse rows with one column list to a block
+// of accumulators. The bundle holds four pointers to coefficients, then four to
+// multipliers, one multiplier for each lane.
+type scatter func(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
+
+// A dense routine adds multiples of four dense rows to one row of accumulators.
+type dense func(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bound uint64)
+
+// A folding says how often an accumulator is brought back under its bound.
+type folding int
+
+const (
+	foldNever folding = iota
+	foldEveryTwo
+	foldEveryFour
+)
+
+// routines is one implementation of everything.
+type routines struct {
+	name   string
+	single [3]scatter // by folding
+	four   [3]scatter
+	dense  [3]dense
+	digits [3]scatter // for 1, 2 and 4 rows
+	drain  func(dst *uint32, acc *uint64, n int, constants *[6]uint64) bool
+	bits   [2]scatter // for 1 and 4 rows
+}
+
+// available lists what this processor can run, the Go twins first and the
+// fastest last.
+var available = append([]*routines{&twins}, assembly()...)
+
+var best = available[len(available)-1]
+
+// Name says which instruction set the routines use.
+func Name() string { return best.name }
+
+func first[I ~uint32 | ~int32](values []I) *uint32 {
+	return (*uint32)(unsafe.Pointer(unsafe.SliceData(values)))
+}

@@ -1,0 +1,117 @@
+package monomial
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// A keyed monomial carries the word by which it is being sorted.
+type keyed struct {
+	key uint64
+	id  ID
+}
+
+// SortDescending sorts monomials from the largest down.
+func (t *Table) SortDescending(monomials []ID) {
+	t.sortAscending(monomials)
+	slices.Reverse(monomials)
+}
+
+// sortAscending is a radix sort from the most significant word down, so it
+// reads each word of a monomial at most once.
+func (t *Table) sortAscending(monomials []ID) {
+	if len(monomials) < 64 {
+		slices.SortFunc(monomials, t.Compare)
+		return
+	}
+	items := make([]keyed, 2*len(monomials))
+	for i, m := range monomials {
+		items[i].id = m
+	}
+	t.sortFrom(0, items[:len(monomials)], items[len(monomials):])
+	for i := range monomials {
+		monomials[i] = items[i].id
+	}
+}
+
+func (t *Table) sortFrom(word int, items, spare []keyed) {
+	stride, flip := t.layout.stride, t.layout.flip[word]
+	for i := range items {
+		items[i].key = t.words[int(items[i].id)*stride+word] ^ flip
+	}
+	sortKeys(items, spare)
+	for start := 0; word+1 < stride && start < len(items); {
+		end := start + 1
+		for end < len(items) && items[end].key == items[start].key {
+			end++
+		}
+		if end-start > 1 {
+			t.sortFrom(word+1, items[start:end], spare)
+		}
+		start = end
+	}
+}
+
+// sortKeys splits on the highest bits in which the keys differ.
+func sortKeys(items, spare []keyed) {
+	if len(items) <= 24 {
+		for i := 1; i < len(items); i++ {
+			item, j := items[i], i
+			for ; j > 0 && items[j-1].key > item.key; j-- {
+				items[j] = items[j-1]
+			}
+			items[j] = item
+		}
+		return
+	}
+	var differ uint64
+	for _, item := range items {
+		differ |= item.key ^ items[0].key
+	}
+	if differ == 0 {
+		return
+	}
+	shift := (bits.Len64(differ) - 1) &^ 7
+	var ends [256]int32
+	for _, item := range items {
+		ends[uint8(item.key>>shift)]++
+	}
+	last, total := int(uint8(items[0].key>>shift|differ>>shift)), int32(0)
+	for digit, count := range ends[:last+1] {
+		ends[digit], total = total, total+count
+	}
+	for _, item := range items {
+		digit := uint8(item.key >> shift)
+		spare[ends[digit]] = item
+		ends[digit]++
+	}
+	copy(items, spare)
+	start := int32(0)
+	for _, end := range ends[:last+1] {
+		if end-start > 1 {
+			sortKeys(items[start:end], spare)
+		}
+		start = end
+	}
+}
+
+// Renumber gives the monomials other than One new IDs that ascend with the
+// order, and returns the new ID for each old one.
+func (t *Table) Renumber() []ID {
+	sorted := make([]ID, t.count)
+	for i := range sorted {
+		sorted[i] = ID(i)
+	}
+	t.sortAscending(sorted[1:])
+	renamed, words := make([]ID, t.count), make([]uint64, 0, len(t.words))
+	for i, old := range sorted {
+		renamed[old], words = ID(i), append(words, t.Words(old)...)
+	}
+	for i, s := range t.slots {
+		if s != 0 {
+			t.slots[i] = s>>32<<32 | slot(renamed[ID(s)-1]+1)
+		}
+	}
+	t.words = words
+	return renamed
+}

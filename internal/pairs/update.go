@@ -1,0 +1,186 @@
+package pairs
+
+import (
+	"cmp"
+	"slices"
+
+	"staircase/internal/basis"
+	"staircase/internal/coeff"
+	"staircase/internal/monomial"
+)
+
+// A candidate is a would-be pair of the new element h and an older one. It is
+// known by the factor that takes the lead term of h to the pair's term.
+type candidate struct {
+	mask    monomial.Mask
+	degree  int64
+	at      int32 // of its words and coefficient in the candidates
+	element basis.Index
+}
+
+// candidates is the scratch space of an update.
+type candidates[C any] struct {
+	words        []uint64
+	coefficients []C // over a field, none
+	s, gcd       []candidate
+	minimal      []candidate
+	lcm          []uint64
+	divisors     []basis.Index
+}
+
+// Update forms the pairs of h, which has just become live, and retires the
+// elements that it makes redundant. Of the pairs of h it keeps those whose terms
+// are minimal under divisibility (criteria M and F of Gebauer and Möller).
+func (s *Set[C]) Update(h basis.Index) {
+	s.gather(h)
+	for _, c := range s.minimal(s.scratch.s, &s.Removed.Chain, func(g basis.Index) bool { return s.useless(g, h) }) {
+		s.Push(Pair{First: c.element, Second: h, Kind: SPolynomial})
+	}
+	for _, c := range s.minimal(s.scratch.gcd, &s.Removed.GCDChain, func(basis.Index) bool { return false }) {
+		s.Push(Pair{First: c.element, Second: h, Kind: GCDPolynomial})
+	}
+	s.unused = append(s.unused, s.basis.RetireMultiples(h)...)
+}
+
+// gather lists the candidates. Most of them are multiples of one whose factor is
+// a single variable, and masks alone show that, so they are dropped at once.
+func (s *Set[C]) gather(h basis.Index) {
+	x, table, field := &s.scratch, s.basis.Ring.Table, s.basis.Ring.Domain.IsField()
+	x.words, x.coefficients, x.s, x.gcd = x.words[:0], x.coefficients[:0], x.s[:0], x.gcd[:0]
+	layout, lead := table.Layout(), table.Words(s.basis.At(h).Lead())
+	stride, absent, component := layout.Stride(), ^layout.Mask(lead), layout.Component(lead)
+	unit := field || s.basis.Ring.Domain.IsOne(s.basis.At(h).LeadCoefficient())
+	var variables monomial.Mask // those that are the whole factor of some candidate
+	live := s.basis.Live()
+	for i := len(live) - 1; i >= 0; i-- {
+		g := &live[i]
+		if unit && g.Mask&absent&variables != 0 {
+			s.Removed.Chain++
+			continue
+		}
+		other := table.Words(g.Monomial)
+		if g.Index == h || layout.Component(other) != component {
+			continue
+		}
+		x.words = slices.Grow(x.words, stride)
+		factor := x.words[len(x.words) : len(x.words)+stride]
+		c := candidate{degree: layout.Colon(factor, other, lead), at: int32(len(x.words) / stride), element: g.Index}
+		c.mask = layout.Mask(factor)
+		if unit && c.degree > 1 && c.mask&variables != 0 {
+			s.Removed.Chain++
+			continue
+		}
+		x.words, x.s = x.words[:len(x.words)+stride], append(x.s, c)
+		if (field || s.weigh(c, h)) && c.degree == 1 && layout.ExactMasks() {
+			variables |= c.mask
+		}
+	}
+}
+
+// weigh records the coefficient of a candidate's factor, and adds its GCD-pair
+// unless Pan's criterion removes that. It reports whether the coefficient is 1.
+func (s *Set[C]) weigh(c candidate, h basis.Index) bool {
+	x, d := &s.scratch, s.basis.Ring.Domain
+	a, b := s.basis.At(c.element).LeadCoefficient(), s.basis.At(h).LeadCoefficient()
+	divisor := coeff.GCD(d, a, b)
+	factor := d.One()
+	if !d.Equal(divisor, a) {
+		factor = coeff.Quotient(d, a, divisor)
+	}
+	x.coefficients = append(x.coefficients, factor)
+	if d.Equal(divisor, a) || d.Equal(divisor, b) {
+		s.Removed.Pan++
+		return d.IsOne(factor)
+	}
+	stride := s.basis.Ring.Table.Layout().Stride()
+	x.words = append(x.words, x.words[len(x.words)-stride:]...)
+	c.at++
+	x.coefficients, x.gcd = append(x.coefficients, divisor), append(x.gcd, c)
+	return false
+}
+
+// minimal returns one candidate for each minimal factor, and none for a factor
+// that some useless candidate has.
+func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Index) bool) []candidate {
+	x, d, layout := &s.scratch, s.basis.Ring.Domain, s.basis.Ring.Table.Layout()
+	field, stride := d.IsField(), layout.Stride()
+	slices.SortFunc(all, func(a, b candidate) int {
+		if a.degree != b.degree {
+			return cmp.Compare(a.degree, b.degree)
+		}
+		if !field {
+			if c := d.CompareNorm(x.coefficients[a.at], x.coefficients[b.at]); c != 0 {
+				return c
+			}
+		}
+		return cmp.Compare(a.element, b.element)
+	})
+	x.minimal = x.minimal[:0]
+next:
+	for _, c := range all {
+		factor := x.words[int(c.at)*stride:][:stride]
+		for i := range x.minimal {
+			m := &x.minimal[i]
+			if !m.mask.Within(c.mask) || !layout.Divides(x.words[int(m.at)*stride:], factor) ||
+				!field && !coeff.Divides(d, x.coefficients[m.at], x.coefficients[c.at]) {
+				continue
+			}
+			equal := m.degree == c.degree && (field || d.Equal(x.coefficients[m.at], x.coefficients[c.at]))
+			if equal && m.element != basis.None && useless(c.element) {
+				m.element = basis.None
+				s.Removed.Product++
+			}
+			*removed++
+			continue next
+		}
+		if useless(c.element) {
+			c.element = basis.None
+			s.Removed.Product++
+		}
+		x.minimal = append(x.minimal, c)
+	}
+	return slices.DeleteFunc(x.minimal, func(c candidate) bool { return c.element == basis.None })
+}
+
+// useless is the product criterion.
+func (s *Set[C]) useless(g, h basis.Index) bool {
+	if s.rules.Useless != nil {
+		return s.rules.Useless(g, h)
+	}
+	ring, a, b := s.basis.Ring, s.basis.At(g), s.basis.At(h)
+	return ring.HasProductCriterion() && ring.Table.Coprime(a.Lead(), b.Lead()) &&
+		ring.Domain.IsOne(coeff.GCD(ring.Domain, a.LeadCoefficient(), b.LeadCoefficient()))
+}
+
+// superfluous applies the criteria that ask about a third element. Asking the
+// divisor index once, when a pair is selected, does what criterion B of Gebauer
+// and Möller does by walking over all pairs for each new element.
+func (s *Set[C]) superfluous(p Selected, lcms *monomial.Table) bool {
+	if p.Kind == Generator {
+		return false
+	}
+	d, table := s.basis.Ring.Domain, s.basis.Ring.Table
+	f, g := s.basis.At(p.First), s.basis.At(p.Second)
+	term := coeff.GCD(d, f.LeadCoefficient(), g.LeadCoefficient())
+	if p.Kind == SPolynomial {
+		term = coeff.LCM(d, f.LeadCoefficient(), g.LeadCoefficient())
+	}
+	// below reports whether the pair of e and k has a smaller term than p.
+	below := func(e, k *basis.Element[C]) bool {
+		return !table.Layout().IsLCM(lcms.Words(p.LCM), table.Words(e.Lead()), table.Words(k.Lead())) ||
+			!d.Equal(term, coeff.LCM(d, e.LeadCoefficient(), k.LeadCoefficient()))
+	}
+	s.scratch.divisors = s.basis.Divisors(s.scratch.divisors[:0], lcms, p.LCM)
+	for _, i := range s.scratch.divisors {
+		switch k := s.basis.At(i); {
+		case !coeff.Divides(d, k.LeadCoefficient(), term):
+		case p.Kind == GCDPolynomial:
+			s.Removed.GCDChain++
+			return true
+		case below(f, k) && below(g, k):
+			s.Removed.Chain++
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,208 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"sync"
+
+	"staircase/internal/basis"
+	"staircase/internal/coeff"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// Builder makes the matrices of one basis, one at a time, and keeps between them
+// what it has learnt about the elements.
+type Builder[C any] struct {
+	basis    *basis.Basis[C]
+	field    *coeff.Prime // nil for any other domain
+	supports supports[C]
+}
+
+// NewBuilder returns a Builder for b, whose elements have normalised lead
+// coefficients.
+func NewBuilder[C any](b *basis.Basis[C]) *Builder[C] {
+	field, _ := any(b.Ring.Domain).(*coeff.Prime)
+	return &Builder[C]{basis: b, field: field}
+}
+
+// Build is F4's symbolic preprocessing: each monomial that the rows can reach is
+// expanded once, by one fixed reducer.
+func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
+	if b.field != nil && b.basis.Ring.Algebra == nil {
+		b.supports.update(b.basis, b.field.Modulus())
+	}
+	x := b.newExpansion(plan)
+	m, table := x.matrix, x.matrix.Ring.Table
+	for _, row := range plan.Pivots {
+		x.addReducer(table.Import(plan.Table, row.Lead), row.Element)
+	}
+	for i, row := range plan.Rows {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		m.rows = append(m.rows, x.multiple(table.Import(plan.Table, row.Lead), row.Element))
+	}
+	for next := 0; next < table.Len() && table.Err() == nil; next++ {
+		if next%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if column := monomial.ID(next); next >= len(m.reducerOf) || m.reducerOf[next] == none {
+			if element := b.basis.Reducer(table, column); element != basis.None {
+				x.addReducer(column, element)
+			}
+		}
+	}
+	if err := cmp.Or(table.Err(), x.aside.Table.Err()); err != nil {
+		return nil, err
+	}
+	x.sortColumns()
+	if prime, ok := any(m).(*Matrix[uint32]); ok && b.field != nil {
+		prime.blocks = sync.OnceValue(func() blockReducer[uint32] { return newSchedule(prime, b.field) })
+	}
+	return m, nil
+}
+
+// An expansion is a matrix being built.
+type expansion[C any] struct {
+	*Builder[C]
+	matrix   *Matrix[C]
+	aside    *poly.Ring[C] // for multipliers, which are no columns
+	sourceOf []int32       // by element: its source + 1
+	chunks   [][]monomial.ID
+	lists    map[listKey]*list
+}
+
+// A list is the columns of one multiple of a shared support. It is filled from
+// the end, as far as any line has needed.
+type list struct {
+	columns []monomial.ID
+	filled  int
+	number  int32
+}
+
+type listKey struct {
+	multiplier monomial.ID
+	support    int32
+}
+
+func (b *Builder[C]) newExpansion(plan Plan) *expansion[C] {
+	ring := b.basis.Ring
+	return &expansion[C]{
+		Builder: b, aside: ring.Fork(), sourceOf: make([]int32, b.basis.Len()), lists: map[listKey]*list{},
+		matrix: &Matrix[C]{Ring: ring.Fork(), tailsOnly: plan.TailsOnly, modulus: constantOf(b.basis)},
+	}
+}
+
+// constantOf returns a constant whose multiples of all monomials have a strong
+// standard representation, or zero.
+func constantOf[C any](b *basis.Basis[C]) C {
+	ring := b.Ring
+	if ring.Domain.IsField() || ring.Spec.Rank > 0 {
+		return ring.Domain.Zero()
+	}
+	if i := b.Reducer(ring.Table, monomial.One); i != basis.None {
+		return b.At(i).LeadCoefficient()
+	}
+	return ring.Domain.Zero()
+}
+
+func (x *expansion[C]) addReducer(column monomial.ID, element basis.Index) {
+	m := x.matrix
+	for len(m.reducerOf) <= int(column) {
+		m.reducerOf = append(m.reducerOf, none)
+	}
+	m.reducerOf[column], m.reducers = int32(len(m.reducers)), append(m.reducers, x.multiple(column, element))
+}
+
+// multiple returns the line of the multiple of an element with a given lead.
+func (x *expansion[C]) multiple(lead monomial.ID, element basis.Index) line {
+	m, ring, f := x.matrix, x.basis.Ring, x.basis.At(element)
+	if ring.Algebra != nil {
+		return x.twistedMultiple(lead, f.Poly)
+	}
+	l, tail := line{lead: lead, list: none}, f.Coefficients[1:]
+	if member := x.supports.of(element, f.Written); member != nil {
+		tail = member.coefficients
+		l.columns, l.list = x.sharedColumns(lead, f.Lead(), member)
+	} else {
+		l.columns = x.allocate(len(tail))
+		m.Ring.Table.Shift(l.columns, lead, ring.Table, f.Lead(), f.Monomials[1:])
+	}
+	if x.sourceOf[element] == 0 {
+		x.sourceOf[element] = m.addSource(f.LeadCoefficient(), tail) + 1
+	}
+	l.source = x.sourceOf[element] - 1
+	return l
+}
+
+func (x *expansion[C]) multiplier(lead, of monomial.ID) monomial.ID {
+	aside := x.aside.Table
+	return aside.Quotient(aside.Import(x.matrix.Ring.Table, lead), x.basis.Ring.Table, of)
+}
+
+func (x *expansion[C]) sharedColumns(lead, of monomial.ID, member *member[C]) ([]monomial.ID, int32) {
+	key, support := listKey{x.multiplier(lead, of), member.support}, x.supports.all[member.support]
+	l := x.lists[key]
+	if l == nil {
+		l = &list{columns: x.allocate(len(support)), filled: len(support), number: int32(len(x.lists))}
+		x.lists[key] = l
+	}
+	start := len(support) - len(member.coefficients)
+	if start < l.filled {
+		x.matrix.Ring.Table.Shift(l.columns[start:l.filled], lead, x.basis.Ring.Table, of, support[start:l.filled])
+		l.filled = start
+	}
+	return l.columns[start:], l.number
+}
+
+// twistedMultiple serves G-algebras, where a multiple has coefficients of its own.
+func (x *expansion[C]) twistedMultiple(lead monomial.ID, f poly.Poly[C]) line {
+	g := x.aside.Normalised(x.aside.Multiple(x.multiplier(lead, f.Lead()), x.basis.Ring.Table, f))
+	l := line{lead: lead, list: none, columns: x.allocate(g.Len() - 1)}
+	for i, m := range g.Monomials[1:] {
+		l.columns[i] = x.matrix.Ring.Table.Import(x.aside.Table, m)
+	}
+	l.source = x.matrix.addSource(g.LeadCoefficient(), g.Coefficients[1:])
+	return l
+}
+
+// allocate cuts column lists from chunks, so that they can be renamed in bulk.
+func (x *expansion[C]) allocate(n int) []monomial.ID {
+	last := len(x.chunks) - 1
+	if last < 0 || len(x.chunks[last])+n > cap(x.chunks[last]) {
+		last++
+		x.chunks = append(x.chunks, make([]monomial.ID, 0, max(n, 256<<min(last, 10))))
+	}
+	chunk := x.chunks[last]
+	x.chunks[last] = chunk[:len(chunk)+n]
+	return chunk[len(chunk) : len(chunk)+n : len(chunk)+n]
+}
+
+func (x *expansion[C]) sortColumns() {
+	m := x.matrix
+	renamed := m.Ring.Table.Renumber()
+	for _, chunk := range x.chunks {
+		for i, id := range chunk {
+			chunk[i] = renamed[id]
+		}
+	}
+	for i := range m.rows {
+		m.rows[i].lead = renamed[m.rows[i].lead]
+	}
+	m.reducerOf = noReducers(len(renamed))
+	for i := range m.reducers {
+		l := &m.reducers[i]
+		l.lead = renamed[l.lead]
+		m.reducerOf[l.lead] = int32(i)
+	}
+	m.lists, m.shared = len(x.lists), int32(len(m.sources))
+}
+
+func noReducers(columns int) []int32 {
+	reducerOf := make([]int32, columns)
+	for i := range reducerOf {
+		reducerOf[i] = none
+	}
+	return reducerOf
+}

@@ -1,0 +1,135 @@
+package wire
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+	"staircase/internal/wire/wirepb"
+)
+
+// AppendMonomials encodes monomials of a ring with the given rank.
+func AppendMonomials(dst []byte, table *monomial.Table, rank int, monomials []monomial.ID) []byte {
+	var exponents []int32
+	for _, m := range monomials {
+		exponents = table.Exponents(exponents[:0], m)
+		for _, e := range exponents {
+			dst = binary.AppendUvarint(dst, uint64(e))
+		}
+		if rank > 0 {
+			dst = binary.AppendUvarint(dst, uint64(table.Component(m)))
+		}
+	}
+	return dst
+}
+
+// ParseMonomials reads what AppendMonomials wrote, into a table.
+func ParseMonomials(src []byte, table *monomial.Table, rank int) ([]monomial.ID, error) {
+	n := table.Variables()
+	var monomials []monomial.ID
+	for values := make([]int32, n+min(rank, 1), n+1); len(src) > 0; {
+		for i := range values {
+			value, used := binary.Uvarint(src)
+			if used <= 0 || value > monomial.MaxExponent {
+				return nil, malformed("an exponent")
+			}
+			values[i], src = int32(value), src[used:]
+		}
+		component := int(values[:n+1][n])
+		if component > rank {
+			return nil, malformed("a component")
+		}
+		monomials = append(monomials, table.Intern(values[:n], component))
+	}
+	return monomials, nil
+}
+
+// EncodePolys encodes polynomials of a ring. It only reads the batch's table.
+func EncodePolys[C any](ring *poly.Ring[C], batch poly.Batch[C]) *wirepb.Polynomials {
+	var used []monomial.ID
+	rank := make([]int32, batch.Table.Len()) // counted from 1
+	for _, f := range batch.Polys {
+		for _, m := range f.Monomials {
+			if rank[m] == 0 {
+				rank[m], used = 1, append(used, m)
+			}
+		}
+	}
+	batch.Table.SortDescending(used)
+	for i, m := range used {
+		rank[m] = int32(i + 1)
+	}
+	encoded := &wirepb.Polynomials{Monomials: AppendMonomials(nil, batch.Table, ring.Spec.Rank, used)}
+	for _, f := range batch.Polys {
+		var runs []byte
+		for i, last := 0, int32(0); i < f.Len(); {
+			start, first := i, rank[f.Monomials[i]]
+			for i++; i < f.Len() && rank[f.Monomials[i]] == first+int32(i-start); i++ {
+			}
+			runs = binary.AppendUvarint(binary.AppendUvarint(runs, uint64(first-last-1)), uint64(i-start))
+			last = rank[f.Monomials[i-1]]
+		}
+		coefficients := ring.Domain.AppendBinary(make([]byte, 0, 4*f.Len()), f.Coefficients)
+		encoded.Polynomials = append(encoded.Polynomials, &wirepb.Polynomial{Runs: runs, Coefficients: coefficients})
+	}
+	return encoded
+}
+
+// DecodePolys returns well-formed polynomials of a ring, on a fresh fork of its
+// table. Of that table it reads only the layout.
+func DecodePolys[C any](ring *poly.Ring[C], encoded *wirepb.Polynomials) (poly.Batch[C], error) {
+	return decodePolys(ring, encoded, min(ring.Spec.Rank, 1))
+}
+
+func decodePolys[C any](ring *poly.Ring[C], encoded *wirepb.Polynomials, leastComponent int) (poly.Batch[C], error) {
+	batch := poly.Batch[C]{Table: ring.Table.Fork(), Polys: make([]poly.Poly[C], len(encoded.GetPolynomials()))}
+	list, err := ParseMonomials(encoded.GetMonomials(), batch.Table, ring.Spec.Rank)
+	if err != nil {
+		return batch, err
+	}
+	for i, m := range list {
+		if batch.Table.Component(m) < leastComponent || i > 0 && batch.Table.Compare(list[i-1], m) <= 0 {
+			return batch, malformed("the list of monomials")
+		}
+	}
+	for i, p := range encoded.GetPolynomials() {
+		f := &batch.Polys[i]
+		if f.Monomials, err = parseRuns(p.GetRuns(), list); err != nil {
+			return batch, err
+		}
+		if f.Coefficients, err = ring.Domain.ParseBinary(p.GetCoefficients(), f.Len()); err != nil {
+			return batch, fmt.Errorf("%w: %w", ErrMalformed, err)
+		}
+		if hasZero(ring, f.Coefficients) {
+			return batch, malformed("a term with coefficient zero")
+		}
+	}
+	return batch, nil
+}
+
+func hasZero[C any](ring *poly.Ring[C], coefficients []C) bool {
+	if residues, ok := any(coefficients).([]uint32); ok {
+		return slices.Contains(residues, 0)
+	}
+	return slices.ContainsFunc(coefficients, ring.Domain.IsZero)
+}
+
+func parseRuns(src []byte, list []monomial.ID) ([]monomial.ID, error) {
+	var monomials []monomial.ID
+	for len(src) > 0 {
+		skip, used := binary.Uvarint(src)
+		take, more := binary.Uvarint(src[max(used, 0):])
+		if used <= 0 || more <= 0 || skip > uint64(len(list)) || take > uint64(len(list))-skip {
+			return nil, malformed("the terms of a polynomial")
+		}
+		if run := list[skip : skip+take : skip+take]; monomials == nil {
+			monomials = run
+		} else {
+			monomials = append(monomials, run...)
+		}
+		src, list = src[used+more:], list[skip+take:]
+	}
+	return monomials, nil
+}
