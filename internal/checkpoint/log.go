@@ -17,9 +17,9 @@ import (
 
 // Policy says when a Log commits.
 type Policy struct {
-	// Every is the time from the start of one commit until the next is due, and
-	// First the time until the first is.
-	Every, First time.Duration
+	// Every is the time from the start of the log, or of a commit, until the next
+	// commit is due.
+	Every time.Duration
 	// Create makes the file at the first commit, if the log began without one.
 	Create func() (*File, error)
 	// Optional says that nobody asked for the checkpoint, so that its failure is
@@ -65,7 +65,7 @@ type offer struct {
 // NewLog returns the log of a file, which it takes over. Without a file it is
 // empty, and touches no disk before its first commit.
 func NewLog(file *File, policy Policy) *Log {
-	l := &Log{policy: policy, file: file, offers: map[string]offer{}, due: time.Now().Add(policy.First)}
+	l := &Log{policy: policy, file: file, offers: map[string]offer{}, due: time.Now().Add(policy.Every)}
 	l.changed.L = &l.mu
 	if file != nil {
 		l.summary, l.progress = file.Summary, file.Progress

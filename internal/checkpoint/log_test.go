@@ -28,7 +28,7 @@ var (
 	}
 	sampleProblem = []byte("the problem")
 	// byHand leaves all commits to the test.
-	byHand = Policy{Every: time.Hour, First: time.Hour, Logger: hclog.NewNullLogger()}
+	byHand = Policy{Every: time.Hour, Logger: hclog.NewNullLogger()}
 )
 
 func must(t *testing.T, err error) {
@@ -158,7 +158,7 @@ func TestSummaryWhileHeld(t *testing.T) {
 func TestWhenCommitsHappen(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "run.ckpt")
-		log := NewLog(nil, Policy{First: 30 * time.Second, Every: time.Minute, Create: func() (*File, error) { return Create(path, sampleHeader, nil) }})
+		log := NewLog(nil, Policy{Every: 30 * time.Second, Create: func() (*File, error) { return Create(path, sampleHeader, nil) }})
 		after := func(d time.Duration, want model) {
 			t.Helper()
 			time.Sleep(d)
@@ -176,7 +176,7 @@ func TestWhenCommitsHappen(t *testing.T) {
 		after(29*time.Second, model{})
 		after(time.Second, model{"b": ""})
 		offerChanges(t, log, "outer", put("c"))
-		after(59*time.Second, model{"b": ""})
+		after(29*time.Second, model{"b": ""})
 		after(time.Second, model{"b": "", "c": ""})
 		// Work that took longer than the interval is saved at once.
 		after(time.Hour, model{"b": "", "c": ""})

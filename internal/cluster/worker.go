@@ -18,7 +18,7 @@ import (
 
 const (
 	firstRetry = 5 * time.Millisecond
-	lastRetry  = 500 * time.Millisecond
+	lastRetry  = 250 * time.Millisecond
 	// leftOver is how long a worker that has just started allows for the join
 	// file being left over from an earlier run, and about to be replaced.
 	leftOver = 5 * time.Second

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"staircase/internal/checkpoint"
+	"staircase/internal/engine"
+	"staircase/internal/solve"
+)
+
+// methodFlags are the user's choices of method, which a checkpoint records.
+type methodFlags struct {
+	solve.Options
+	given func(flag string) bool
+}
+
+// choice makes one of the engine's enumerations a flag's value.
+type choice struct {
+	enumeration
+}
+
+type enumeration interface {
+	fmt.Stringer
+	Set(string) error
+}
+
+func (choice) Type() string { return "NAME" }
+
+func (f *methodFlags) bind(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	f.given = flags.Changed
+	flags.Var(choice{&f.Algorithm}, "algorithm", "auto, f4, buchberger, slimgb, f5, f5e or ggv")
+	flags.Var(choice{&f.Reducer}, "reducer", "for buchberger: classic, machine or cached")
+	flags.Var(choice{&f.Arithmetic}, "arithmetic", "over Q and function fields: auto, modular, gcd or gecd")
+	flags.Var(choice{&f.Pairs}, "pairs", "for buchberger over a Euclidean domain: all (S- and GCD-polynomial of each pair) or one")
+	flags.Var(choice{&f.Signatures}, "signatures", "for f5, f5e and ggv: incremental or degree")
+	flags.BoolVar(&f.Exact, "exact", false, "use no step whose result is only probable")
+}
+
+// bindQuestion adds the flags that ask for something other than the whole basis.
+func (f *methodFlags) bindQuestion(cmd *cobra.Command) {
+	cmd.Flags().StringSliceVar(&f.Eliminate, "eliminate", nil, "print the basis of the ideal without these `VARIABLES`, separated by commas")
+	cmd.Flags().BoolVar(&f.First, "first", false, "with --eliminate, stop at the first eliminant; the result is not a basis")
+}
+
+func recordedOptions(header checkpoint.Header) solve.Options {
+	return solve.Options{Options: header.Options, Eliminate: header.Eliminate, First: header.First}
+}
+
+// asksTheSame reports whether a checkpoint answers the question that the flags ask.
+func (f *methodFlags) asksTheSame(header checkpoint.Header) bool {
+	return f.First == header.First && slices.Equal(slices.Sorted(slices.Values(f.Eliminate)), slices.Sorted(slices.Values(header.Eliminate)))
+}
+
+// agree refuses flags that conflict with a checkpoint. The run goes on under the
+// recorded options, so a flag is accepted only if it says what happens anyway.
+func (f *methodFlags) agree(saved checkpoint.Summary) error {
+	recorded := saved.Options
+	if recorded.Algorithm == engine.AutoAlgorithm {
+		recorded.Algorithm = saved.Progress.Algorithm
+	}
+	if recorded.Arithmetic == engine.AutoArithmetic {
+		recorded.Arithmetic = saved.Progress.Arithmetic
+	}
+	var conflicts []string
+	compare := func(flag string, asked, was fmt.Stringer) {
+		if f.given(flag) && asked.String() != "auto" && asked.String() != was.String() {
+			conflicts = append(conflicts, fmt.Sprintf("--%s %s, not %s", flag, was, asked))
+		}
+	}
+	compare("algorithm", f.Algorithm, recorded.Algorithm)
+	compare("reducer", f.Reducer, recorded.Reducer)
+	compare("arithmetic", f.Arithmetic, recorded.Arithmetic)
+	compare("pairs", f.Pairs, recorded.Pairs)
+	compare("signatures", f.Signatures, recorded.Signatures)
+	if proved := saved.Finished && !saved.Progress.Probable; f.Exact && !recorded.Exact && !proved {
+		conflicts = append(conflicts, "no --exact, so its work counts as unproved")
+	}
+	if len(conflicts) > 0 {
+		return badUsage("the checkpoint %s was made with %s; leave out what conflicts, or start afresh with another --checkpoint",
+			saved.Path, strings.Join(conflicts, ", and "))
+	}
+	return nil
+}

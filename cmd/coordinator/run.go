@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"staircase/internal/checkpoint"
+	"staircase/internal/process"
+	"staircase/internal/solve"
+)
+
+func init() {
+	register(runCommand)
+	register(resumeCommand)
+}
+
+func runCommand(a *app) *cobra.Command {
+	var (
+		input inputFlags
+		flags computeFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "run FILE",
+		Short: "Compute the reduced basis of a problem",
+		Long: `Compute the reduced basis of the problem in FILE (- is standard input): Singular
+declarations, an msolve file or a bare list of polynomials.
+
+A signal or a limit stops the run with a checkpoint and exit code 3. Without
+--checkpoint that lies in the user's state folder, as does the one that a run
+keeps after 30 seconds, and the same command continues from it.`,
+		Example: `  echo 'x^2+y^2-1, x-y' | coordinator run - --order lex
+  coordinator run problem.sing --over ZZ -o basis.txt
+  coordinator run problem.ms --checkpoint run.ckpt --time-limit 12h
+  coordinator run problem.ms --listen :0 --join-file run.join   # then: worker --join run.join`,
+		Args: takes("FILE"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			if err := flags.check(); err != nil {
+				return err
+			}
+			problem, err := input.problem(a, args[0])
+			if err != nil {
+				return err
+			}
+			return flags.compute(a, inputName(args[0]), problem)
+		},
+	}
+	input.bind(cmd)
+	flags.method.bindQuestion(cmd)
+	flags.bind(cmd)
+	flags.bindCheckpoint(cmd)
+	return cmd
+}
+
+func resumeCommand(a *app) *cobra.Command {
+	var flags computeFlags
+	cmd := &cobra.Command{
+		Use:   "resume CHECKPOINT",
+		Short: "Continue a run from its checkpoint",
+		Long: `Continue a run, or print its result if it is finished. The checkpoint holds the
+problem and the method; a flag that names another method is refused.`,
+		Example: `  coordinator resume run.ckpt -o basis.txt
+  coordinator resume run.ckpt --threads 0 --listen :0 --join-file run.join`,
+		Args: takes("CHECKPOINT"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			flags.checkpoint = args[0]
+			if err := flags.check(); err != nil {
+				return err
+			}
+			return flags.resume(a)
+		},
+	}
+	flags.bind(cmd)
+	return cmd
+}
+
+func (f *computeFlags) resume(a *app) error {
+	interrupted := process.UntilSignal(context.Background())
+	file, err := openCheckpoint(f.checkpoint)
+	if err != nil {
+		return err
+	}
+	problem, err := solve.Unmarshal(file.Problem)
+	if err != nil {
+		err = exitError{exitFailed, fmt.Errorf("checkpoint %s: cannot read its problem: %w", f.checkpoint, err)}
+	} else if err = f.method.agree(file.Summary); err == nil {
+		err = f.checkProblem(problem, recordedOptions(file.Header))
+	}
+	if err != nil {
+		return errors.Join(err, file.Close())
+	}
+	c := computation{computeFlags: f, app: a, problem: problem, file: file, automatic: checkpoint.IsAutomatic(f.checkpoint)}
+	return c.run(interrupted)
+}
