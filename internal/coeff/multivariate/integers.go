@@ -36,10 +36,7 @@ func (g *integers) content(numbers []coeff.Int) coeff.Int {
 }
 
 func (g *integers) divider(d coeff.Int) func(coeff.Int) (coeff.Int, bool) {
-	return func(a coeff.Int) (coeff.Int, bool) {
-		q, r := g.z.DivMod(a, d)
-		return q, r.Sign() == 0
-	}
+	return func(a coeff.Int) (coeff.Int, bool) { return g.z.Divide(a, d) }
 }
 
 func (g *integers) scaled(c coeff.Int, numbers []coeff.Int) []coeff.Int {
@@ -123,24 +120,14 @@ func (g *integers) prime(i int) *coeff.Prime {
 	return g.primes[i]
 }
 
-func residue(f *coeff.Prime, a coeff.Int) uint32 {
-	var r uint32
-	if n, small := a.Small(); small {
-		r = f.Reduce(uint64(max(n, -n)))
-	} else {
-		for _, w := range slices.Backward(a.Big().Bits()) {
-			r = uint32(bits.Rem(uint(r), uint(w), uint(f.Modulus())))
-		}
-	}
-	if a.Sign() < 0 {
-		return f.Neg(r)
-	}
-	return r
-}
-
 func (g *integers) shadow(i int) (*coeff.Prime, shadow[coeff.Int, uint32]) {
 	f := g.prime(i)
-	return f, shadow[coeff.Int, uint32]{primeVectors{f}, func(a coeff.Int) uint32 { return residue(f, a) }}
+	return f, shadow[coeff.Int, uint32]{primeVectors{f}, f.Residue}
+}
+
+func (*integers) narrowShadow(random *rand.PCG) shadow[coeff.Int, uint32] {
+	f := coeff.RandomPrime(random)
+	return shadow[coeff.Int, uint32]{primeVectors{f}, f.Residue}
 }
 
 func (g *integers) degreeBounds(a, b operand[coeff.Int], attempt int) []uint32 {
@@ -167,9 +154,9 @@ func (g *integers) interpolate(q *question[coeff.Int], attempt int) ([]coeff.Int
 			continue
 		}
 		numbers, image = extended(numbers, len(image)), extended(image, len(numbers))
-		inverse, longest := f.Inverse(residue(f, modulus)), 0
+		inverse, longest := f.Inverse(f.Residue(modulus)), 0
 		for j, c := range numbers {
-			digit := f.Symmetric(f.Mul(inverse, f.Sub(image[j], residue(f, c))))
+			digit := f.Symmetric(f.Mul(inverse, f.Sub(image[j], f.Residue(c))))
 			numbers[j] = z.Add(c, z.Mul(modulus, coeff.NewInt(digit)))
 			longest = max(longest, numbers[j].BitLen())
 		}

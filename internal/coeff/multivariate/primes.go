@@ -63,6 +63,8 @@ func (g primeField[C]) interpolate(q *question[C], attempt int) ([]C, bool) {
 	return numbers, ok
 }
 
+func (primeField[C]) narrowShadow(*rand.PCG) shadow[C, uint32] { return shadow[C, uint32]{} }
+
 type plainSums[C any] struct {
 	field  coeff.Domain[C]
 	values []C
@@ -91,6 +93,11 @@ func (g smallPrime) scaled(c uint32, numbers []uint32) []uint32 {
 	products := make([]uint32, len(numbers))
 	primeVectors{g.prime}.addScaled(products, c, numbers)
 	return products
+}
+
+func (g smallPrime) narrowShadow(*rand.PCG) shadow[uint32, uint32] {
+	s, _ := g.images()
+	return s
 }
 
 func (g smallPrime) newSums() sums[uint32] {

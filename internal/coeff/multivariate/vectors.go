@@ -6,21 +6,10 @@ import (
 	"staircase/internal/coeff"
 )
 
-// finite is a finite field whose zero is the zero value of E.
-type finite[E any] interface {
-	One() E
-	IsZero(a E) bool
-	Add(a, b E) E
-	Neg(a E) E
-	Mul(a, b E) E
-	// Normaliser returns 1/a.
-	Normaliser(a E) E
-}
-
 // vectors is a finite field with the loops in which evaluation and interpolation
 // spend their time.
 type vectors[E any] interface {
-	finite[E]
+	coeff.Finite[E]
 	// random returns an element that is not zero.
 	random(source *rand.PCG) E
 	// addScaled adds c*src[i] to dst[i].
@@ -36,7 +25,7 @@ type vectors[E any] interface {
 }
 
 type plainVectors[E any] struct {
-	finite[E]
+	coeff.Finite[E]
 	pick func(*rand.PCG) E
 }
 

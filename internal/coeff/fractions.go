@@ -1,0 +1,100 @@
+package coeff
+
+import (
+	"math/big"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+)
+
+// Fractions is the field of fractions of a ring with unique factorisation: Z, or
+// the polynomials in the parameters. The methods here take and give whole elements,
+// those of the ring. Canonical makes a list of coefficients whole and primitive.
+type Fractions[C any] interface {
+	Domain[C]
+
+	// IsUnit reports whether a has an inverse in the ring.
+	IsUnit(a C) bool
+	// Split returns the normalised greatest common divisor of two elements that are
+	// not zero, and their quotients by it.
+	Split(a, b C) (g, overA, overB C)
+	// Divide returns a/b, and whether that is whole. b is not zero.
+	Divide(a, b C) (C, bool)
+	// Combine returns a*x + b*y.
+	Combine(a, x, b, y C) C
+	// Specialise returns a random homomorphism from the ring to a finite field, or a
+	// nil field if there is none with elements of 32 bits.
+	Specialise(seed uint64) (Finite[uint32], func(C) uint32)
+}
+
+// Finite is a finite field whose zero is the zero value of E.
+type Finite[E any] interface {
+	One() E
+	IsZero(a E) bool
+	Add(a, b E) E
+	Neg(a E) E
+	Mul(a, b E) E
+	// Normaliser returns 1/a.
+	Normaliser(a E) E
+}
+
+// RandomPrime returns the field of a prime between PrimeLimit/2 and PrimeLimit.
+func RandomPrime(source *rand.PCG) *Prime {
+	for {
+		if p := source.Uint64()>>34 | PrimeLimit/2 | 1; new(big.Int).SetUint64(p).ProbablyPrime(0) {
+			return NewPrime(uint32(p))
+		}
+	}
+}
+
+// Residue returns a modulo p.
+func (f *Prime) Residue(a Int) uint32 {
+	var r uint32
+	if a.large == nil {
+		r = f.Reduce(uint64(abs(a.small)))
+	} else {
+		for _, w := range slices.Backward(a.large.Bits()) {
+			r = uint32(bits.Rem(uint(r), uint(w), uint(f.p)))
+		}
+	}
+	if a.Sign() < 0 {
+		return f.Neg(r)
+	}
+	return r
+}
+
+// Divide returns a/b, and whether b divides a.
+func (Integers) Divide(a, b Int) (Int, bool) {
+	switch {
+	case a.large == nil && b.large == nil:
+		return Int{small: a.small / b.small}, a.small%b.small == 0
+	case a.BitLen() < b.BitLen():
+		return Int{}, a.Sign() == 0
+	default:
+		q, r := new(big.Int).QuoRem(a.Big(), b.Big(), new(big.Int))
+		return AdoptInt(q), r.Sign() == 0
+	}
+}
+
+func (Rationals) IsUnit(a Rat) bool { return abs(a.num.small) == 1 }
+
+func (Rationals) Split(a, b Rat) (g, overA, overB Rat) {
+	var z Integers
+	divisor := z.GCD(a.num, b.num)
+	return IntRat(divisor), IntRat(z.Exact(a.num, divisor)), IntRat(z.Exact(b.num, divisor))
+}
+
+func (Rationals) Divide(a, b Rat) (Rat, bool) {
+	q, ok := Integers{}.Divide(a.num, b.num)
+	return IntRat(q), ok
+}
+
+func (Rationals) Combine(a, x, b, y Rat) Rat {
+	var z Integers
+	return IntRat(z.Add(z.Mul(a.num, x.num), z.Mul(b.num, y.num)))
+}
+
+func (Rationals) Specialise(seed uint64) (Finite[uint32], func(Rat) uint32) {
+	f := RandomPrime(rand.NewPCG(seed, 0))
+	return f, func(a Rat) uint32 { return f.Residue(a.num) }
+}
