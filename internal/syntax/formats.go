@@ -21,26 +21,64 @@ type frame struct {
 	brackets  string
 }
 
-func (f Format) frame(spec poly.Spec, empty bool) (frame, error) {
+// A relation says that Second*First is C*First*Second + D, and not First*Second.
+type relation struct {
+	First  string `json:"first"`
+	Second string `json:"second"`
+	C      string `json:"c"`
+	D      string `json:"d"`
+}
+
+func relationsOf[C any](ring *poly.Ring[C]) []relation {
+	if ring.Algebra == nil {
+		return nil
+	}
+	var relations []relation
+	batch := ring.Algebra.Relations()
+	rest := batch.Polys
+	for i, first := range ring.Spec.Variables {
+		for _, second := range ring.Spec.Variables[i+1:] {
+			c, d := AppendPoly(nil, ring.On(batch.Table), rest[0]), AppendPoly(nil, ring.On(batch.Table), rest[1])
+			if rest = rest[2:]; string(c) != "1" || string(d) != "0" {
+				relations = append(relations, relation{first, second, string(c), string(d)})
+			}
+		}
+	}
+	return relations
+}
+
+func (f Format) frame(spec poly.Spec, relations []relation, empty bool) (frame, error) {
 	fr := frame{variables: spec.Variables, brackets: "[]"}
+	if err := f.CheckAlgebra(); err != nil && len(relations) > 0 {
+		return fr, err
+	}
 	var err error
 	switch f {
 	case Plain:
 		fr.section = section{between: "\n", foot: "\n"}
 	case Singular:
-		fr.section, err = singularSection(spec)
+		fr.section, err = singularSection(spec, relations)
 	case Msolve:
 		fr.section, err = msolveSection(spec)
 	case Macaulay2:
 		return macaulay2Frame(spec, empty)
 	case JSON:
-		fr.section, err = jsonSection(spec, empty)
+		fr.section, err = jsonSection(spec, relations, empty)
 		return fr, err
 	}
 	if empty {
 		fr.head += "0"
 	}
 	return fr, err
+}
+
+// CheckAlgebra says why the format cannot hold an algebra that does not commute,
+// if it cannot.
+func (f Format) CheckAlgebra() error {
+	if f == Msolve || f == Macaulay2 {
+		return fmt.Errorf("the format %s cannot hold the relations of an nc_algebra; choose singular, json or plain", f)
+	}
+	return nil
 }
 
 func checkNames(system string, pattern *regexp.Regexp, names ...[]string) error {
@@ -84,7 +122,18 @@ func isLargePrime(domain coeff.Spec) bool {
 	return domain.Base == coeff.BasePrime && domain.Modulus.BitLen() > 31
 }
 
-func singularSection(spec poly.Spec) (section, error) {
+func singularAlgebra(spec poly.Spec, relations []relation) string {
+	n, c, d := len(spec.Variables), freshName(spec, "C"), freshName(spec, "D")
+	cs, ds := slices.Repeat([]string{"1"}, n*n), slices.Repeat([]string{"0"}, n*n)
+	for _, r := range relations {
+		at := slices.Index(spec.Variables, r.First)*n + slices.Index(spec.Variables, r.Second)
+		cs[at], ds[at] = r.C, r.D
+	}
+	return fmt.Sprintf("matrix %[2]s[%[1]d][%[1]d] = %[4]s;\nmatrix %[3]s[%[1]d][%[1]d] = %[5]s;\ndef %[6]s = nc_algebra(%[2]s,%[3]s); setring %[6]s;\n",
+		n, c, d, strings.Join(cs, ","), strings.Join(ds, ","), freshName(spec, "A"))
+}
+
+func singularSection(spec poly.Spec, relations []relation) (section, error) {
 	if t := spec.Coefficients.Parameters; spec.Coefficients.Extension == coeff.PolynomialRing {
 		// Singular has no such coefficients. With t as a last block, the ideal is the same.
 		spec.Variables, spec.Order = slices.Concat(spec.Variables, t), slices.Concat(spec.Order, monomial.Uniform(monomial.Lex, 1))
@@ -107,6 +156,9 @@ func singularSection(spec poly.Spec) (section, error) {
 	head := fmt.Sprintf("ring %s = %s,(%s),%s;\n", freshName(spec, "r"), over, strings.Join(spec.Variables, ","), spec.Order)
 	if domain.Extension == coeff.Algebraic {
 		head += "minpoly = " + minimalText(domain) + ";\n"
+	}
+	if len(relations) > 0 {
+		head += singularAlgebra(spec, relations)
 	}
 	keyword := "ideal"
 	if spec.Rank > 0 {
@@ -186,16 +238,25 @@ func macaulay2Order(spec poly.Spec) string {
 		if !b.Kind.Weighted() {
 			row = slices.Repeat([]int32{1}, b.Size)
 		}
+		if strings.HasSuffix(b.Kind.String(), "s") {
+			sign = -1
+		}
 		switch b.Kind {
 		case monomial.ComponentDown:
 			parts = append(parts, "Position => Down")
 		case monomial.ComponentUp:
 			parts = append(parts, "Position => Up")
 		case monomial.Lex:
+		case monomial.NegLex:
+			tieBreak = "RevLex"
 		case monomial.DegRevLex:
 			tieBreak = "GRevLex"
-		case monomial.NegLex:
-			for v := range b.Size {
+		case monomial.NegDegRevLex:
+			weights(row, sign)
+			tieBreak = "GRevLex"
+		case monomial.WeightedRevLex, monomial.NegWeightedRevLex:
+			weights(row, sign)
+			for v := b.Size - 1; v >= 0; v-- {
 				weights(append(make([]int32, v), 1), -1)
 			}
 		case monomial.Matrix:
@@ -203,13 +264,6 @@ func macaulay2Order(spec poly.Spec) string {
 				weights(row, 1)
 			}
 		default:
-			name := b.Kind.String()
-			if strings.HasSuffix(name, "s") {
-				sign = -1
-			}
-			if name[0] == 'd' || name[0] == 'w' {
-				tieBreak = "RevLex"
-			}
 			weights(row, sign)
 		}
 		if b.Size > 0 {
@@ -225,15 +279,16 @@ func macaulay2Order(spec poly.Spec) string {
 
 // jsonSection opens the object and holds the elements as text. Names and
 // numbers have no character that JSON escapes.
-func jsonSection(spec poly.Spec, empty bool) (section, error) {
+func jsonSection(spec poly.Spec, relations []relation, empty bool) (section, error) {
 	ring := struct {
-		Coefficients string   `json:"coefficients"`
-		Parameters   []string `json:"parameters,omitempty"`
-		Minpoly      string   `json:"minpoly,omitempty"`
-		Variables    []string `json:"variables"`
-		Order        string   `json:"order"`
-		Rank         int      `json:"rank"`
-	}{spec.Coefficients.String(), spec.Coefficients.Parameters, "", spec.Variables, spec.Order.String(), spec.Rank}
+		Coefficients string     `json:"coefficients"`
+		Parameters   []string   `json:"parameters,omitempty"`
+		Minpoly      string     `json:"minpoly,omitempty"`
+		Variables    []string   `json:"variables"`
+		Order        string     `json:"order"`
+		Rank         int        `json:"rank"`
+		Relations    []relation `json:"relations,omitempty"`
+	}{spec.Coefficients.String(), spec.Coefficients.Parameters, "", spec.Variables, spec.Order.String(), spec.Rank, relations}
 	if spec.Coefficients.Extension == coeff.Algebraic {
 		ring.Minpoly = minimalText(spec.Coefficients)
 	}

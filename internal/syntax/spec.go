@@ -203,7 +203,14 @@ func (p *parser) order() monomial.Order {
 	bracketed := p.accept('(')
 	var order monomial.Order
 	for more := true; more; more = (bracketed || !p.lexer.script) && p.accept(',') {
-		order = append(order, p.block())
+		if opening := p.peek(); p.acceptWord("L") {
+			// Singular's bound on exponents orders nothing.
+			p.expect('(')
+			p.integer("the bound")
+			p.close(opening)
+		} else {
+			order = append(order, p.block())
+		}
 	}
 	if bracketed {
 		p.close(opening)

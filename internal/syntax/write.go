@@ -1,12 +1,15 @@
 package syntax
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"sync"
 
+	"staircase/internal/coeff"
+	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
 
@@ -43,8 +46,21 @@ func (Format) Type() string { return "format" }
 // Check says why the format cannot hold a basis of this ring, if it cannot. Ask
 // before the computation; Write asks again.
 func (f Format) Check(spec poly.Spec) error {
-	_, err := f.frame(spec, false)
+	_, err := f.frame(spec, nil, false)
 	return err
+}
+
+// CheckProblem is Check for generators that will be read again: the format must
+// not turn them into another problem.
+func (f Format) CheckProblem(spec poly.Spec) error {
+	switch {
+	case f == Msolve && !spec.Order.Equal(monomial.Uniform(monomial.DegRevLex, len(spec.Variables))):
+		return errors.New("an msolve file always means grevlex; leave out --order, or choose another format")
+	case f == Singular && spec.Coefficients.Extension == coeff.PolynomialRing:
+		return errors.New("a Singular file cannot declare polynomial coefficients; give this --over to run instead")
+	default:
+		return f.Check(spec)
+	}
 }
 
 // Style says how to print a basis.
@@ -59,7 +75,7 @@ type Style struct {
 // Write prints a basis that is sorted and reduced, each element as its canonical
 // multiple.
 func Write[C any](w io.Writer, ring *poly.Ring[C], basis []poly.Poly[C], style Style) error {
-	frame, err := style.Format.frame(ring.Spec, len(basis) == 0)
+	frame, err := style.Format.frame(ring.Spec, relationsOf(ring), len(basis) == 0)
 	if err != nil {
 		return err
 	}

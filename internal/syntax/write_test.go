@@ -87,7 +87,7 @@ func TestOtherSystemsReadTheFormats(t *testing.T) {
 		{Singular, []string{"Singular", "-q", "--no-rc", "--no-warn"}, `short = 0;
 			for (k = 1; k <= ncols(%[1]s); k++) { string(%[1]s[k]); string(leadmonom(%[1]s[k])); } "next"; kill %[1]s, %[2]s;`, "quit;"},
 		{Macaulay2, []string{"M2", "--script"}, `scan(numgens %[1]s, k -> (g := (gens %[1]s)_{k};
-			if isIdeal %[1]s then (print toString g_(0,0); print toString leadMonomial g_(0,0))
+			if isIdeal %[1]s then (print toString g_(0,0); print toString if g == 0 then 0 else leadMonomial g_(0,0))
 			else (print toString new Array from flatten entries g; print toString new Array from flatten entries leadTerm g)));
 			print "next"; clearAll; x = symbol x;`, ""},
 	} {
@@ -133,9 +133,6 @@ func compareAnswer[C any](t *testing.T, s *Source, domain coeff.Domain[C], answe
 	want, err := Evaluate(s, ring)
 	if err != nil {
 		t.Fatal(err)
-	}
-	if want[0].IsZero() && answer == "" {
-		return
 	}
 	got, err := Polynomials(ring, "answer", []byte(answer))
 	if err != nil || len(got) != 2*len(want) {
