@@ -1,0 +1,183 @@
+package status
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/hashicorp/go-hclog"
+
+	"staircase/internal/checkpoint"
+	"staircase/internal/cluster"
+	"staircase/internal/corpus"
+	"staircase/internal/engine"
+)
+
+const markup = `<img src=x onerror="document.title='hit'"><b>`
+
+func sample() Snapshot {
+	progress := engine.Progress{
+		Algorithm: engine.F4, Probable: true, Rounds: 11, Degree: 9, Elements: 1204, PairsLeft: 8310, PairsReduced: 5021, ZeroReductions: 3817,
+		Counts: map[string]int64{"chain_criterion": 1<<62 + 1, "rounds": -1},
+	}
+	s := describe("problem"+markup, "GF(7)[x,y], order dp", Running, progress, checkpoint.Summary{})
+	s.Checkpoint = &Checkpoint{Path: "run.ckpt", Bytes: 80 << 20, Commits: 5, Rounds: 10, AgeSeconds: 12}
+	s.Live = &Live{Seconds: 754, CPUSeconds: 61, PeakMemory: 900 << 20, Figures: cluster.Figures{
+		TasksWaiting: 17, TasksRunning: 11, RemoteTasks: 1400, BytesSent: 3 << 30, BytesReceived: 200 << 20,
+		Workers: []cluster.WorkerFigures{
+			{Name: "embedded", Embedded: true, Threads: 4, Busy: 3, Tasks: 90},
+			{Name: "node1" + markup, Address: "192.0.2.1:50000", Threads: 8, Busy: 8, Tasks: 1100, CPUSeconds: 5400},
+			{Name: "node2\x1b[2J", Address: "192.0.2.2:50000", Threads: 8, Busy: 2, Tasks: 300, CPUSeconds: 1300, Silent: true},
+		},
+	}}
+	for i, pairs := range []int64{12, 60, 220, 610, 1240, 1800, 1079, 0} {
+		s.Degrees = append(s.Degrees, Degree{Degree: int64(i + 2), PairsReduced: pairs, ZeroReductions: pairs * 3 / 4, Seconds: float64(i * i * i)})
+	}
+	return s
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestJSONHasCountsBesideTheFigures(t *testing.T) {
+	document, err := sample().JSON()
+	must(t, err)
+	var got struct {
+		Rounds int
+		Chain  int64 `json:"chain_criterion"`
+	}
+	must(t, json.Unmarshal(document, &got))
+	if got.Rounds != 11 || got.Chain != 1<<62+1 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestText(t *testing.T) {
+	s := sample()
+	if got, want := s.Line(), "round 12, degree 9, 1,204 elements, 8,310 pairs left, 2 workers, 12m34s"; got != want {
+		t.Errorf("the line is %q, want %q", got, want)
+	}
+	var text strings.Builder
+	must(t, s.WriteText(&text))
+	if want := "worker      node2?[2J: 2 of 8 threads busy, 300 tasks done, silent\n"; !strings.HasSuffix(text.String(), want) {
+		t.Errorf("the text is\n%s", &text)
+	}
+}
+
+func TestWorkGoesToItsDegree(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		tracker := NewTracker("", "", cluster.NewPool(1, hclog.NewNullLogger()), func() checkpoint.Summary { return checkpoint.Summary{} })
+		// The first hundred pairs are those of an earlier process.
+		for _, p := range []engine.Progress{
+			{Degree: 5, PairsReduced: 100}, {Degree: 4, PairsReduced: 110, ZeroReductions: 3}, {Degree: 5, PairsReduced: 112, ZeroReductions: 4},
+		} {
+			tracker.Report(p)
+			time.Sleep(time.Second)
+		}
+		if got, want := tracker.Snapshot().Degrees, []Degree{{4, 2, 1, 1}, {5, 10, 3, 2}}; !reflect.DeepEqual(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	})
+}
+
+func TestEndpoints(t *testing.T) {
+	serve := handler(sample)
+	for _, c := range []struct {
+		method, path string
+		code         int
+		body         string
+	}{
+		{http.MethodGet, "/metrics", http.StatusOK, "\nstaircase_tasks_waiting 17\n"},
+		{http.MethodGet, "/metrics", http.StatusOK, "\nstaircase_threads 12\n"},
+		{http.MethodGet, "/metrics", http.StatusOK, "\nstaircase_checkpoint_age_seconds 12\n"},
+		{http.MethodGet, "/healthz", http.StatusOK, "ok"},
+		{http.MethodGet, "/status.json", http.StatusOK, `"pairs_left": 8310`},
+		{http.MethodGet, "/debug/pprof/", http.StatusNotFound, ""},
+		{http.MethodPost, "/", http.StatusMethodNotAllowed, ""},
+	} {
+		response := httptest.NewRecorder()
+		serve.ServeHTTP(response, httptest.NewRequest(c.method, c.path, nil))
+		body, err := io.ReadAll(response.Body)
+		if err != nil || response.Code != c.code || !strings.Contains(string(body), c.body) {
+			t.Errorf("%s %s gives %d, %v\n%s", c.method, c.path, response.Code, err, body)
+		}
+	}
+}
+
+func TestLoopbackUnlessToldOtherwise(t *testing.T) {
+	for address, want := range map[string]string{":80": "127.0.0.1:80", "80": "127.0.0.1:80", "0.0.0.0:80": "0.0.0.0:80", "[::]:80": "[::]:80"} {
+		if got := onLoopback(address); got != want {
+			t.Errorf("%s binds to %s", address, got)
+		}
+	}
+}
+
+// TestPageInABrowser saves a picture to $STAIRCASE_SCREENSHOT, if that is set.
+func TestPageInABrowser(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it starts a browser")
+	}
+	chromium := corpus.Program(t, "chromium")
+	server := httptest.NewServer(handler(sample))
+	defer server.Close()
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
+	defer cancel()
+	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(chromium), chromedp.NoSandbox, chromedp.WindowSize(1000, 900), chromedp.WSURLReadTimeout(3*time.Minute),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))...)
+	defer cancel()
+	ctx, cancel = chromedp.NewContext(ctx)
+	defer cancel()
+
+	type findings struct {
+		Problem, Worker, Checkpoint string
+		Injected, Loaded            int
+		Heights                     []int
+	}
+	look := chromedp.Evaluate[findings](`({
+		Problem: document.querySelector("#problem").innerText,
+		Worker: document.querySelector("#workers tbody tr:nth-child(2) td").innerText,
+		Checkpoint: document.querySelector("#fact-checkpoint").innerText,
+		Injected: document.querySelectorAll("img, b, script").length,
+		Loaded: performance.getEntriesByType("resource").length,
+		Heights: [...document.querySelectorAll("#pairs .stack")].map(s => Math.round(
+			10 * [...s.children].reduce((sum, part) => sum + part.offsetHeight, 0) / s.clientHeight)),
+	})`)
+	visit := func() (findings, error) {
+		if _, err := chromedp.Run(ctx, chromedp.Navigate(server.URL)); err != nil {
+			return findings{}, err
+		}
+		return chromedp.Run(ctx, look)
+	}
+	// The page reloads itself, which can cut a look short.
+	got, err := visit()
+	for tries := 1; err != nil && tries < 5; tries++ {
+		got, err = visit()
+	}
+	must(t, err)
+	want := findings{
+		Problem: "problem" + markup, Worker: "node1" + markup, Checkpoint: "10 rounds saved 12s ago in run.ckpt (80 MiB)",
+		Heights: []int{0, 0, 1, 3, 7, 10, 6, 0},
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("the page shows %+v, want %+v", got, want)
+	}
+	if path := os.Getenv("STAIRCASE_SCREENSHOT"); path != "" {
+		picture, err := chromedp.Run(ctx, chromedp.FullScreenshot(100))
+		must(t, err)
+		must(t, os.WriteFile(path, picture, 0o600))
+	}
+}
