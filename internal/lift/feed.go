@@ -1,0 +1,94 @@
+package lift
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"staircase/internal/coeff"
+	"staircase/internal/engine"
+	"staircase/internal/poly"
+	"staircase/internal/wire"
+	"staircase/internal/wire/wirepb"
+)
+
+// ImageFeed is the kind, in its Opening, of the feed of a problem over Q.
+const ImageFeed = "images"
+
+// imageFeed is one record: the problem.
+type imageFeed struct {
+	id      uint64
+	problem Problem[coeff.Rat]
+}
+
+func newImageFeed(problem Problem[coeff.Rat]) *imageFeed {
+	return &imageFeed{id: rand.Uint64(), problem: problem}
+}
+
+func (f *imageFeed) ID() uint64 { return f.id }
+func (f *imageFeed) Len() int   { return 1 }
+
+func (f *imageFeed) Record(int) []byte {
+	p, o := f.problem, f.problem.Options
+	body := &wirepb.ImageProblem{
+		Generators: wire.EncodePolys(p.Ring, poly.Batch[coeff.Rat]{Table: p.Ring.Table, Polys: p.Generators}),
+		Algorithm:  uint32(o.Algorithm), Reducer: uint32(o.Reducer), Pairs: uint32(o.Pairs), Signatures: uint32(o.Signatures),
+		Eliminated: uint32(p.Part.Eliminated), First: p.Part.First,
+	}
+	return wire.Marshal(&wirepb.Opening{Kind: ImageFeed, Ring: wire.EncodeRing(p.Ring), Body: wire.Marshal(body)})
+}
+
+// OpenImages builds the Replica for a feed of kind ImageFeed.
+func OpenImages(opening *wirepb.Opening) (engine.Replica, error) {
+	spec, err := wire.DecodeSpec(opening.GetRing())
+	if err != nil {
+		return nil, err
+	}
+	var body wirepb.ImageProblem
+	if err := wire.Unmarshal(opening.GetBody(), &body); err != nil {
+		return nil, err
+	}
+	if c := spec.Coefficients; c.Base != coeff.BaseRationals || c.Extension != coeff.NoExtension || int(body.GetEliminated()) >= len(spec.Variables) {
+		return nil, fmt.Errorf("%w: the ring of a feed of images", wire.ErrMalformed)
+	}
+	ring := poly.NewRing[coeff.Rat](spec, coeff.Rationals{})
+	if err := wire.DecodeRelations(ring, opening.GetRing()); err != nil {
+		return nil, err
+	}
+	generators, err := wire.DecodePolys(ring, body.GetGenerators())
+	if err != nil {
+		return nil, err
+	}
+	return imageReplica{newImageSite(Problem[coeff.Rat]{
+		Ring: ring.On(generators.Table), Generators: generators.Polys,
+		Part: Part{Eliminated: int(body.GetEliminated()), First: body.GetFirst()},
+		Options: engine.Options{
+			Algorithm: engine.Algorithm(body.GetAlgorithm()), Reducer: engine.Reducer(body.GetReducer()),
+			Pairs: engine.PairRule(body.GetPairs()), Signatures: engine.SignatureOrder(body.GetSignatures()),
+		},
+	})}, nil
+}
+
+// imageReplica is the other end of an imageFeed.
+type imageReplica struct{ site *imageSite }
+
+func (imageReplica) Apply([]byte) error {
+	return fmt.Errorf("%w: a feed of images has one record", wire.ErrMalformed)
+}
+
+func (r imageReplica) Do(ctx context.Context, data []byte) ([]byte, error) {
+	var task wirepb.ImageTask
+	if err := wire.Unmarshal(data, &task); err != nil {
+		return nil, err
+	}
+	if primes := task.GetPrimes(); len(primes) != r.site.width() || len(task.GetShape()) != len(shape{}) ||
+		slices.ContainsFunc(primes, func(p uint32) bool { return !isImagePrime(p) }) {
+		return nil, fmt.Errorf("%w: a task of images", wire.ErrMalformed)
+	}
+	im, err := r.site.compute(ctx, &task)
+	if err != nil {
+		return nil, err
+	}
+	return wire.Marshal(im.encode(r.site.problem.Ring.Spec)), nil
+}

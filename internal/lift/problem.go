@@ -1,0 +1,61 @@
+// Package lift owns the runs that are made of other runs: a basis over Q from its
+// images modulo many primes, and a basis in a hard order from one in grevlex. It
+// reaches workers and the disk through the engine's Pool and Log, and never touches
+// a socket or a file.
+package lift
+
+import (
+	"slices"
+
+	"staircase/internal/engine"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// Problem asks for the reduced basis of generators under a global order. Its ring
+// is only read.
+type Problem[C any] struct {
+	Ring       *poly.Ring[C]
+	Generators []poly.Poly[C]
+	Options    engine.Options
+	Part       Part
+}
+
+// Part says which elements of a basis are wanted. The zero value wants them all.
+type Part struct {
+	// Eliminated is the number of leading variables that must not occur. The order
+	// must eliminate them.
+	Eliminated int
+	// First wants the least such element alone.
+	First bool
+}
+
+// holds reports whether a monomial is free of the eliminated variables.
+func (p Part) holds(table *monomial.Table, m monomial.ID) bool {
+	for v := range p.Eliminated {
+		if table.Exponent(m, v) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Select returns the wanted part of an ascending basis.
+func Select[C any](part Part, table *monomial.Table, basis []poly.Poly[C]) []poly.Poly[C] {
+	basis = slices.DeleteFunc(slices.Clone(basis), func(f poly.Poly[C]) bool { return !part.holds(table, f.Lead()) })
+	if part.First {
+		return basis[:min(len(basis), 1)]
+	}
+	return basis
+}
+
+// plus returns figures with the work of another run added.
+func plus(p, other engine.Progress) engine.Progress {
+	p.Rounds += other.Rounds
+	p.ResumedRounds += other.ResumedRounds
+	p.PairsReduced += other.PairsReduced
+	p.ZeroReductions += other.ZeroReductions
+	p.ThreadTasks += other.ThreadTasks
+	p.Probable = p.Probable || other.Probable
+	return p
+}
