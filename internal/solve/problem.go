@@ -22,6 +22,9 @@ type Options struct {
 	Eliminate []string
 	// First stops an elimination at its first eliminant.
 	First bool
+	// anyScale lets a route over Q leave its elements primitive over Z, as they are
+	// printed. Making them monic costs a GCD for each term.
+	anyScale bool
 }
 
 // Problem is generators in a ring, whatever its domain.
@@ -58,6 +61,7 @@ func (p *problem[C]) Check(options Options) error {
 }
 
 func (p *problem[C]) Solve(ctx context.Context, env engine.Env, options Options) (Answer, error) {
+	options.anyScale = true
 	result, err := complete(ctx, env, p.query(options))
 	if err != nil {
 		return nil, err
