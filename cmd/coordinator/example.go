@@ -26,7 +26,8 @@ func exampleCommand(*app) *cobra.Command {
 			strings.Join(example.Families(), ", ") + ".",
 		Example: `  coordinator example katsura-7 --over ZZ | coordinator run -
   coordinator example cyclic-8 --over 32003 --format msolve -o cyclic8.ms`,
-		Args: takes("NAME-N"),
+		Args:              takes("NAME-N"),
+		ValidArgsFunction: completeExample,
 		RunE: func(_ *cobra.Command, args []string) error {
 			system, err := example.Named(args[0])
 			if err != nil {
