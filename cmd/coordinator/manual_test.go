@@ -1,0 +1,59 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"staircase/internal/corpus"
+)
+
+// shell runs a command line in the folder of examples.
+func shell(t *testing.T, line string, environment ...string) *exec.Cmd {
+	command := exec.CommandContext(t.Context(), "sh", "-c", line)
+	command.Dir = "../../examples"
+	command.Env = append(append(os.Environ(), "XDG_STATE_HOME="+t.TempDir(), noRaceSleep), environment...)
+	return command
+}
+
+// TestTranscripts runs each "$ " line of the manual's console blocks, and compares
+// standard output with the lines below it.
+func TestTranscripts(t *testing.T) {
+	for _, page := range []string{"examples/README.md", "docs/input.md", "docs/commands.md"} {
+		text, err := os.ReadFile(filepath.Join("../..", page))
+		if err != nil {
+			t.Fatal(err)
+		}
+		blocks := regexp.MustCompile("(?s)```console(\n.*?)\n```").FindAllStringSubmatch(string(text), -1)
+		if len(blocks) == 0 {
+			t.Errorf("%s has no transcript", page)
+		}
+		for _, block := range blocks {
+			for _, step := range strings.Split(block[1], "\n$ ")[1:] {
+				line, want, _ := strings.Cut(step, "\n")
+				var messages strings.Builder
+				command := shell(t, line)
+				command.Stderr = &messages
+				// A line that shows its messages may fail.
+				if out, err := command.Output(); strings.TrimSuffix(string(out), "\n") != want || err != nil && !strings.Contains(line, "2>&1") {
+					t.Errorf("%s: %s\nprints\n%s%s(%v)\nwant\n%s", page, line, out, &messages, err, want)
+				}
+			}
+		}
+	}
+}
+
+func TestSingularLibrary(t *testing.T) {
+	corpus.Program(t, "Singular")
+	scratch := t.TempDir()
+	out, err := shell(t, "Singular -q --no-rc --no-warn ../singular/test.sing </dev/null", "SINGULARPATH=../singular", "TMPDIR="+scratch).Output()
+	if err != nil || !regexp.MustCompile(`^(ok\n){14}   \? staircase takes no qring(?s:.*)\? Staircase gave no basis`).Match(out) {
+		t.Errorf("%v:\n%s", err, out)
+	}
+	if left, err := os.ReadDir(scratch); err != nil || len(left) > 0 {
+		t.Errorf("the library left %v behind (%v)", left, err)
+	}
+}
