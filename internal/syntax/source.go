@@ -14,7 +14,9 @@ import (
 // Source is a problem that has been parsed.
 type Source struct {
 	Spec  poly.Spec // has passed Check
-	Notes []string  // assumptions and warnings, for standard error
+	Notes []string  // warnings and assumptions, for standard error
+	// Warnings are those of the Notes that even a quiet run should print.
+	Warnings []string
 
 	program    *program
 	generators []expression
@@ -60,7 +62,7 @@ func Read(name string, data []byte, o Overrides) (*Source, error) {
 	if err := wanted.apply(s); err != nil {
 		return nil, err
 	}
-	if s.Notes = p.notes; bare {
+	if s.Notes, s.Warnings = slices.Clip(p.notes), p.notes; bare {
 		s.Notes = append(s.Notes, s.assumptions(wanted))
 	}
 	return s, nil
