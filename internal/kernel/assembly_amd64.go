@@ -32,3 +32,8 @@ func assembly() []*routines {
 		bits:   [2]scatter{bits1AVX512, bits4AVX512},
 	})
 }
+
+// residueAssembly is assembly for the routines whose lanes are primes.
+func residueAssembly() []*residueRoutines {
+	return []*residueRoutines{{addResiduesAVX2, drainResiduesAVX2}, {addResiduesAVX512, drainResiduesAVX512}}[:len(assembly())]
+}

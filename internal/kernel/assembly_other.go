@@ -3,3 +3,5 @@
 package kernel
 
 func assembly() []*routines { return nil }
+
+func residueAssembly() []*residueRoutines { return nil }

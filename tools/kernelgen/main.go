@@ -228,25 +228,35 @@ func (w width) drain() {
 	VPSUBQ(c[0], c[0], zero)
 	VPXOR(seen, seen, seen)
 	loop(n, w.lanes, func(i reg.Register) {
-		cell, low, high := Mem{Base: acc, Index: i, Scale: 8}, w.register(), w.register()
-		w.move(cell, low)
-		w.move(zero, cell)
-		VPSRLQ(Imm(32), low, high)
-		r := w.shoup(low, c[2], c[3], c[0])
-		VPADDQ(w.shoup(high, c[4], c[5], c[0]), r, r)
-		w.fold(r, c[1])
-		w.fold(r, c[0])
-		packed, target := YMM(), Mem{Base: dst, Index: i, Scale: 4}
-		if w.wide() {
-			VPMOVQD(r, packed)
-			VMOVDQU(packed, target)
-		} else {
-			VPSHUFD(Imm(0x08), r, packed)
-			VPERMQ(Imm(0x08), packed, packed)
-			VMOVDQU(packed.AsX(), target)
-		}
-		VPOR(packed, seen, seen)
+		w.drainCell(Mem{Base: acc, Index: i, Scale: 8}, Mem{Base: dst, Index: i, Scale: 4}, c, zero, seen)
 	})
+	returnAny(seen)
+}
+
+// drainCell moves one vector of accumulators to target, and ors it into seen.
+func (w width) drainCell(cell, target Mem, c [6]reg.VecVirtual, zero, seen reg.VecVirtual) {
+	low, high := w.register(), w.register()
+	w.move(cell, low)
+	w.move(zero, cell)
+	VPSRLQ(Imm(32), low, high)
+	r := w.shoup(low, c[2], c[3], c[0])
+	VPADDQ(w.shoup(high, c[4], c[5], c[0]), r, r)
+	w.fold(r, c[1])
+	w.fold(r, c[0])
+	packed := YMM()
+	if w.wide() {
+		VPMOVQD(r, packed)
+		VMOVDQU(packed, target)
+	} else {
+		VPSHUFD(Imm(0x08), r, packed)
+		VPERMQ(Imm(0x08), packed, packed)
+		VMOVDQU(packed.AsX(), target)
+	}
+	VPOR(packed, seen, seen)
+}
+
+// returnAny returns whether any bit of seen is set.
+func returnAny(seen reg.VecVirtual) {
 	result := GP8()
 	VPTEST(seen, seen)
 	SETNE(result)
@@ -273,5 +283,6 @@ func main() {
 			w.scatter(shape{name: fmt.Sprintf("bits%d", rows), lanes: 8, rows: rows, packed: true})
 		}
 	}
+	residues()
 	Generate()
 }
