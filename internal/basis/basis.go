@@ -4,6 +4,7 @@
 package basis
 
 import (
+	"cmp"
 	"slices"
 
 	"staircase/internal/coeff"
@@ -143,48 +144,33 @@ func (b *Basis[C]) RetireMultiples(i Index) []Index {
 	return multiples
 }
 
-// Divisors appends the live elements whose lead monomials divide m, in no fixed
-// order. The table is the ring's or a fork of it.
+// Divisors appends the live elements whose lead monomials divide m. Their order
+// depends on the live elements alone. The table is the ring's or a fork of it.
 func (b *Basis[C]) Divisors(dst []Index, table *monomial.Table, m monomial.ID) []Index {
-	return b.divisors.search(dst, table, m)
+	b.divisors.each(table, m, func(i Index) bool {
+		dst = append(dst, i)
+		return true
+	})
+	return dst
 }
 
-// Reducer returns the divisor of m that reduces it best, or None. The choice
-// depends on the live elements alone, so every replica makes the same one.
+// Reducer returns the first of the Divisors with the least lead coefficient, or
+// None. Every replica makes the same choice.
 func (b *Basis[C]) Reducer(table *monomial.Table, m monomial.ID) Index {
-	var buffer [64]Index
-	best := None
-	for _, i := range b.divisors.search(buffer[:0], table, m) {
-		if best == None || b.Better(i, best) {
+	best, d := None, b.Ring.Domain
+	field := d.IsField()
+	b.divisors.each(table, m, func(i Index) bool {
+		if best == None || d.CompareNorm(b.elements[i].Coefficients[0], b.elements[best].Coefficients[0]) < 0 {
 			best = i
 		}
-	}
+		return !field && !d.IsOne(b.elements[best].Coefficients[0])
+	})
 	return best
 }
 
-// Better reports whether i is the better reducer: the one with the least lead
-// coefficient, and then the shorter one.
+// Better reports whether i has a smaller lead coefficient than j, or else is
+// shorter, or else older.
 func (b *Basis[C]) Better(i, j Index) bool {
 	f, g := &b.elements[i], &b.elements[j]
-	if c := b.Ring.Domain.CompareNorm(f.Coefficients[0], g.Coefficients[0]); c != 0 {
-		return c < 0
-	}
-	switch Pref {
-	case 1:
-		return i < j
-	case 2:
-		return i > j
-	case 3:
-		if c := b.Ring.Table.Compare(f.Lead(), g.Lead()); c != 0 {
-			return c > 0
-		}
-	case 4:
-		if c := b.Ring.Table.Compare(f.Lead(), g.Lead()); c != 0 {
-			return c < 0
-		}
-	}
-	if f.Len() != g.Len() {
-		return f.Len() < g.Len()
-	}
-	return i < j
+	return cmp.Or(b.Ring.Domain.CompareNorm(f.Coefficients[0], g.Coefficients[0]), cmp.Compare(f.Len(), g.Len()), cmp.Compare(i, j)) < 0
 }

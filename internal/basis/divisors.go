@@ -1,6 +1,7 @@
 package basis
 
 import (
+	"cmp"
 	"slices"
 
 	"staircase/internal/monomial"
@@ -9,6 +10,12 @@ import (
 // divisorIndex is a trie over the variables that occur in each lead monomial. A
 // search descends only along edges whose exponent the monomial reaches, so its
 // cost follows the monomial's support and not the number of variables.
+//
+// A path starts at the last variable, and edges are sorted. So a search meets the
+// divisors in an order that depends on the live elements alone: first those with
+// the least power of the last variable, and so on. That is also the best order
+// for reducers. It leaves the multiplier to the smallest variables, whose
+// products with irreducible monomials tend to stay irreducible.
 type divisorIndex struct {
 	nodes   []node
 	roots   map[int]int32 // by component
@@ -38,18 +45,19 @@ func (x *divisorIndex) walk(table *monomial.Table, m monomial.ID) *node {
 		x.roots[table.Component(m)] = at
 	}
 	mask := table.Mask(m)
-	for v := range int32(table.Variables()) {
-		exponent := table.Exponent(m, int(v))
-		if exponent == 0 {
+	for v := int32(table.Variables() - 1); v >= 0; v-- {
+		step := edge{need: mask, variable: v, exponent: table.Exponent(m, int(v)), child: int32(len(x.nodes))}
+		if step.exponent == 0 {
 			continue
 		}
-		edges := x.nodes[at].edges
-		i := slices.IndexFunc(edges, func(e edge) bool { return e.variable == v && e.exponent == exponent })
-		if i < 0 {
-			i, edges = len(edges), append(edges, edge{need: mask, variable: v, exponent: exponent, child: int32(len(x.nodes))})
+		i, known := slices.BinarySearchFunc(x.nodes[at].edges, step, func(a, b edge) int {
+			return cmp.Or(cmp.Compare(a.variable, b.variable), cmp.Compare(a.exponent, b.exponent))
+		})
+		if !known {
 			x.nodes = append(x.nodes, node{})
-			x.nodes[at].edges = edges
+			x.nodes[at].edges = slices.Insert(x.nodes[at].edges, i, step)
 		}
+		edges := x.nodes[at].edges
 		edges[i].need &= mask
 		at = edges[i].child
 	}
@@ -58,7 +66,8 @@ func (x *divisorIndex) walk(table *monomial.Table, m monomial.ID) *node {
 
 func (x *divisorIndex) insert(table *monomial.Table, lead Lead) {
 	n := x.walk(table, lead.Monomial)
-	n.elements = append(n.elements, lead.Index)
+	at, _ := slices.BinarySearch(n.elements, lead.Index)
+	n.elements = slices.Insert(n.elements, at, lead.Index)
 }
 
 func (x *divisorIndex) remove(table *monomial.Table, m monomial.ID, i Index) {
@@ -74,28 +83,39 @@ func (x *divisorIndex) rebuild(table *monomial.Table, live []Lead) {
 	}
 }
 
-func (x *divisorIndex) search(dst []Index, table *monomial.Table, m monomial.ID) []Index {
-	layout, words := table.Layout(), table.Words(m)
+// A search is one walk through the trie.
+type search struct {
+	nodes  []node
+	layout *monomial.Layout
+	words  []uint64
+	absent monomial.Mask
+}
+
+// each visits the divisors of m until visit returns false.
+func (x *divisorIndex) each(table *monomial.Table, m monomial.ID, visit func(Index) bool) {
+	s := search{nodes: x.nodes, layout: table.Layout(), words: table.Words(m)}
 	root, known := int32(0), len(x.nodes) > 0
-	if component := layout.Component(words); component != 0 {
+	if component := s.layout.Component(s.words); component != 0 {
 		root, known = x.roots[component]
 	}
-	if !known {
-		return dst
+	if known {
+		s.absent = ^s.layout.Mask(s.words)
+		s.from(&x.nodes[root], visit)
 	}
-	absent := ^layout.Mask(words)
-	var buffer [64]int32
-	for stack := append(buffer[:0], root); len(stack) > 0; {
-		n := &x.nodes[stack[len(stack)-1]]
-		stack = stack[:len(stack)-1]
-		for _, i := range n.elements {
-			dst = append(dst, i)
-		}
-		for i := range n.edges {
-			if e := &n.edges[i]; e.need&absent == 0 && layout.Exponent(words, int(e.variable)) >= e.exponent {
-				stack = append(stack, e.child)
-			}
+}
+
+func (s *search) from(n *node, visit func(Index) bool) bool {
+	for _, i := range n.elements {
+		if !visit(i) {
+			return false
 		}
 	}
-	return dst
+	absent := s.absent
+	for i := range n.edges {
+		e := &n.edges[i]
+		if e.need&absent == 0 && s.layout.Exponent(s.words, int(e.variable)) >= e.exponent && !s.from(&s.nodes[e.child], visit) {
+			return false
+		}
+	}
+	return true
 }

@@ -11,5 +11,3 @@ func Tune(name string, d int) int {
 	}
 	return d
 }
-
-var Pref = Tune("PREF", 0)

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"staircase/internal/basis"
-	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 	"staircase/internal/pairs"
 	"staircase/internal/poly"
@@ -18,10 +18,13 @@ import (
 // S-polynomial and its GCD-polynomial alike.
 type f4[C any] struct {
 	pairLoop[C]
-	rows   int
-	pivots poly.Batch[C] // ascending
-	chance bool          // the round stopped on vanishing combinations
+	rows    int
+	found   []matrixResult[C] // the new pivots of each matrix
+	grading func() *reduce.Grading
 }
+
+// splitRows is the number of rows from which a round looks for a grading.
+const splitRows = 48
 
 func checkF4[C any](ring *poly.Ring[C]) error {
 	if ring.Spec.Order.Locality() != monomial.Global {
@@ -32,7 +35,9 @@ func checkF4[C any](ring *poly.Ring[C]) error {
 
 func newF4[C any](r *run[C]) strategy[C] {
 	// Where the order follows the degree, least degree beats sugar, by far over Z.
-	return &f4[C]{pairLoop: newPairLoop(r, pairs.Rules{Sugar: !r.basis.Ring.Table.Graded()})}
+	s := &f4[C]{pairLoop: newPairLoop(r, pairs.Rules{Sugar: !r.basis.Ring.Table.Graded()})}
+	s.grading = sync.OnceValue(func() *reduce.Grading { return reduce.NewGrading(r.basis) })
+	return s
 }
 
 func (s *f4[C]) next() bool { return s.take(math.MaxInt) }
@@ -52,109 +57,35 @@ func (s *f4[C]) plan() reduce.Plan {
 
 func (s *f4[C]) reduce(ctx context.Context) (err error) {
 	plan := s.plan()
-	s.rows = len(plan.Rows)
-	if prime, ok := any(s).(*f4[uint32]); ok {
-		if field, ok := prime.basis.Ring.Domain.(*coeff.Prime); ok {
-			prime.pivots, s.chance, err = echelonForm(ctx, newMatrixStage(prime.run, plan), field)
-			return err
-		}
+	if s.rows = len(plan.Rows); s.rows >= splitRows && s.grading() != nil {
+		plan = s.grading().Split(plan)
 	}
-	s.pivots, err = hermiteForm(ctx, newMatrixStage(s.run, plan))
+	stage, odds := newMatrixStage(s.run, plan), missOdds(s.progress.Rounds, len(plan.Parts))
+	if len(plan.Parts) > 0 {
+		s.found, err = stage.solveParts(ctx, odds)
+		return err
+	}
+	s.found = make([]matrixResult[C], 1)
+	s.found[0], err = newPivots(ctx, stage, odds)
 	return err
 }
 
 // merge adds the pivots from the highest down, so that one whose lead term
 // divides another's comes later and retires it.
 func (s *f4[C]) merge() {
-	for _, f := range slices.Backward(s.basis.Ring.Import(s.pivots.Table, s.pivots.Polys)) {
+	ring := s.basis.Ring
+	var batches []poly.Batch[C]
+	for _, found := range s.found {
+		batches, s.progress.Probable = append(batches, found.remainders), s.progress.Probable || found.probable
+	}
+	pivots := ring.ImportAll(batches)
+	slices.SortStableFunc(pivots, func(f, g poly.Poly[C]) int { return ring.Table.Compare(g.Lead(), f.Lead()) })
+	for _, f := range pivots {
 		s.add(f, s.batch.Degree)
 	}
 	s.pairs.Done()
 	s.progress.PairsReduced += int64(len(s.batch.Pairs))
-	s.progress.ZeroReductions += int64(max(min(s.rows, len(s.batch.Pairs))-len(s.pivots.Polys), 0))
-	s.progress.Probable = s.progress.Probable || s.chance
-	s.env.Logger.Debug("round", "degree", s.batch.Degree, "rows", s.rows, "new", len(s.pivots.Polys))
-	s.pivots = poly.Batch[C]{}
-}
-
-// echelonForm returns the reduced echelon form of a matrix's remainders over F_p,
-// and whether it is only probably the whole of it.
-func echelonForm(ctx context.Context, s *matrixStage[uint32], field *coeff.Prime) (pivots poly.Batch[uint32], chance bool, err error) {
-	env, rows := s.run.env, len(s.plan.Rows)
-	method, err := s.survey(ctx, s.run.options.Exact)
-	if err != nil {
-		return pivots, false, err
-	}
-	echelon := reduce.NewEchelon(s.run.basis.Ring, field, env.Threads)
-	if method != reduce.Combinations {
-		batches, err := s.reduceRows(ctx, s.cut(method))
-		if err != nil {
-			return pivots, false, err
-		}
-		for _, batch := range batches {
-			echelon.Add(batch)
-		}
-		pivots, err = echelon.Pivots(ctx)
-		return pivots, false, err
-	}
-	enough := zerosNeeded(field.Modulus(), s.run.progress.Rounds)
-	for next := 0; echelon.Rank() < rows && echelon.Zeros < enough; {
-		count := min(env.Pool.Slots(), 1+(rows-echelon.Rank())/reduce.BlockRows(field))
-		batches, err := s.combine(ctx, next, count)
-		if err != nil {
-			return pivots, false, err
-		}
-		for _, batch := range batches {
-			echelon.Add(batch)
-		}
-		if err := echelon.Eliminate(ctx); err != nil {
-			return pivots, false, err
-		}
-		next += count
-	}
-	pivots, err = echelon.Pivots(ctx)
-	return pivots, echelon.Rank() < rows, err
-}
-
-// zerosNeeded is the number k of random combinations that must vanish in a row to
-// end round r, counted from 0.
-//
-// While d pivots are missing, a uniform combination vanishes with chance p^-d. So
-// the round ends early with chance at most the sum of p^-dk over all d, which is
-// below 2p^-k. With p^k >= 2^42 (r+1)^2 these add up to less than 2^-40 over a
-// run of any length.
-func zerosNeeded(p uint32, r int) int {
-	return int(math.Ceil((42 + 2*math.Log2(float64(r+1))) / math.Log2(float64(p))))
-}
-
-// hermiteForm returns the new pivots of a matrix over any domain. It works in
-// waves. The first find most pivots; once those are shared, most rows vanish at
-// the workers.
-func hermiteForm[C any](ctx context.Context, s *matrixStage[C]) (poly.Batch[C], error) {
-	matrix, err := s.coordinatorMatrix(ctx)
-	if err != nil {
-		return poly.Batch[C]{}, err
-	}
-	hermite, tasks := reduce.NewHermite(matrix), s.cut(reduce.RowByRow)
-	for width := 1; len(tasks) > 0; {
-		count := min(width*s.run.env.Pool.Slots(), len(tasks))
-		batches, err := s.reduceRows(ctx, tasks[:count])
-		if err != nil {
-			return poly.Batch[C]{}, err
-		}
-		before := hermite.Changes()
-		for _, batch := range batches {
-			if err := hermite.Insert(ctx, batch.Polys); err != nil {
-				return poly.Batch[C]{}, err
-			}
-		}
-		if after := hermite.Changes(); after > before {
-			s.share(func() poly.Batch[C] { return hermite.Between(before, after) })
-			width = max(width/2, 1)
-		} else {
-			width *= 2
-		}
-		tasks = tasks[count:]
-	}
-	return hermite.Pivots(ctx)
+	s.progress.ZeroReductions += int64(max(min(s.rows, len(s.batch.Pairs))-len(pivots), 0))
+	s.env.Logger.Debug("round", "degree", s.batch.Degree, "rows", s.rows, "matrices", len(s.found), "new", len(pivots))
+	s.found = nil
 }

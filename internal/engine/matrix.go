@@ -4,66 +4,13 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
 
-	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/poly"
 	"staircase/internal/reduce"
 	"staircase/internal/wire"
 	"staircase/internal/wire/wirepb"
 )
-
-// matrixSite is where the tasks of one plan run: the coordinator or a replica.
-// The first task builds the matrix, and the others share it.
-type matrixSite[C any] struct {
-	builder *reduce.Builder[C]
-	plan    reduce.Plan
-	mu      sync.Mutex
-	built   *reduce.Matrix[C]
-}
-
-func (s *matrixSite[C]) matrix(ctx context.Context) (m *reduce.Matrix[C], err error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.built == nil {
-		s.built, err = s.builder.Build(ctx, s.plan)
-	}
-	return s.built, err
-}
-
-// matrixResult is the remainders that a task asked for, or its survey.
-type matrixResult[C any] struct {
-	remainders poly.Batch[C]
-	method     reduce.Method
-	entries    int
-}
-
-func (s *matrixSite[C]) compute(ctx context.Context, task *wirepb.MatrixTask) (result matrixResult[C], err error) {
-	m, err := s.matrix(ctx)
-	switch {
-	case err != nil:
-		return result, err
-	case task.GetSurvey():
-		result.method, result.entries = m.Survey(task.GetExact()), m.Entries()
-	case reduce.Method(task.GetMethod()) == reduce.Combinations:
-		result.remainders, err = m.Combine(ctx, task.GetSeed(), task.GetStream())
-	default:
-		result.remainders, err = m.ReduceRows(ctx, reduce.Method(task.GetMethod()), int(task.GetStart()), int(task.GetEnd()))
-	}
-	if err == nil {
-		err = coeff.Err(m.Ring.Domain)
-	}
-	return result, err
-}
-
-func encodeMatrixResult[C any](ring *poly.Ring[C], result matrixResult[C]) []byte {
-	encoded := &wirepb.MatrixResult{Method: uint32(result.method), Entries: uint64(result.entries)}
-	if result.remainders.Table != nil {
-		encoded.Remainders = wire.EncodePolys(ring, result.remainders)
-	}
-	return wire.Marshal(encoded)
-}
 
 // matrixStage is the coordinator's side of one matrix.
 type matrixStage[C any] struct {
@@ -78,7 +25,7 @@ func newMatrixStage[C any](r *run[C], plan reduce.Plan) *matrixStage[C] {
 	ring := r.basis.Ring
 	body := func() []byte { return wire.Marshal(wire.EncodePlan(plan, ring.Spec.Rank)) }
 	encode := func(result matrixResult[C]) []byte { return encodeMatrixResult(ring, result) }
-	return &matrixStage[C]{stage: newStage(r, matrixMethod, body, encode), matrixSite: matrixSite[C]{builder: r.matrices, plan: plan}}
+	return &matrixStage[C]{stage: newStage(r, matrixMethod, body, encode), matrixSite: matrixSite[C]{basis: r.basis, builder: r.matrices, plan: plan}}
 }
 
 // coordinatorMatrix builds the matrix here. Later results come in its columns.
@@ -118,6 +65,12 @@ func (s *matrixStage[C]) decode(data []byte, task *wirepb.MatrixTask, remainders
 	fits := len(result.remainders.Polys) == remainders && encoded.GetMethod() <= uint32(reduce.Combinations) &&
 		(result.method != reduce.Combinations || !task.GetExact()) &&
 		(remainders == 0 || s.bounded(result.remainders, task))
+	if result.probable = encoded.GetProbable(); task.GetPart() > 0 {
+		fits = !(result.probable && task.GetExact()) && !slices.ContainsFunc(result.remainders.Polys, func(f poly.Poly[C]) bool {
+			d := s.run.basis.Ring.Domain
+			return f.IsZero() || !d.IsOne(d.Normaliser(f.LeadCoefficient()))
+		})
+	}
 	if fits && s.adopter != nil {
 		result.remainders.Polys, fits = s.adopter.Adopt(result.remainders)
 		result.remainders.Table = s.adopter.Ring.Table
@@ -146,6 +99,20 @@ func (s *matrixStage[C]) bounded(batch poly.Batch[C], task *wirepb.MatrixTask) b
 		}
 	}
 	return true
+}
+
+// solveParts makes a task of each part of the plan.
+func (s *matrixStage[C]) solveParts(ctx context.Context, odds uint32) ([]matrixResult[C], error) {
+	jobs := make([]Job[matrixResult[C]], len(s.plan.Parts))
+	for i := range jobs {
+		jobs[i] = s.job(&wirepb.MatrixTask{Part: uint32(i + 1), Odds: odds, Exact: s.run.options.Exact, Seed: s.run.env.Seed, Stream: s.stream(i)}, 0)
+	}
+	return s.wave(ctx, jobs, len(jobs) < 4)
+}
+
+// stream numbers the random choices of a task within the run.
+func (s *matrixStage[C]) stream(task int) uint64 {
+	return uint64(s.run.progress.Rounds)<<32 | uint64(task)
 }
 
 // survey asks a worker how the rows are best reduced.
@@ -186,8 +153,7 @@ func (s *matrixStage[C]) reduceRows(ctx context.Context, tasks []*wirepb.MatrixT
 func (s *matrixStage[C]) combine(ctx context.Context, first, count int) ([]poly.Batch[C], error) {
 	jobs, lanes := make([]Job[matrixResult[C]], count), reduce.BlockRows(any(s.run.basis.Ring.Domain).(*coeff.Prime))
 	for i := range jobs {
-		stream := uint64(s.run.progress.Rounds)<<32 | uint64(first+i)
-		jobs[i] = s.job(&wirepb.MatrixTask{Method: uint32(reduce.Combinations), Seed: s.run.env.Seed, Stream: stream}, lanes)
+		jobs[i] = s.job(&wirepb.MatrixTask{Method: uint32(reduce.Combinations), Seed: s.run.env.Seed, Stream: s.stream(first + i)}, lanes)
 	}
 	return s.remainders(ctx, jobs)
 }
@@ -199,68 +165,4 @@ func (s *matrixStage[C]) remainders(ctx context.Context, jobs []Job[matrixResult
 		batches[i] = result.remainders
 	}
 	return batches, err
-}
-
-// matrixWorker is a replica's side of the matrices.
-type matrixWorker[C any] struct {
-	basis   *basis.Basis[C]
-	builder *reduce.Builder[C]
-	site    *matrixSite[C]
-}
-
-func newMatrixWorker[C any](b *basis.Basis[C]) worker {
-	return &matrixWorker[C]{basis: b, builder: reduce.NewBuilder(b)}
-}
-
-func (w *matrixWorker[C]) stage(body []byte, amends bool) error {
-	if amends {
-		return w.setPivots(body)
-	}
-	var encoded wirepb.Plan
-	if err := wire.Unmarshal(body, &encoded); err != nil {
-		return err
-	}
-	plan, err := wire.DecodePlan(w.basis, &encoded)
-	if err == nil {
-		w.site = &matrixSite[C]{builder: w.builder, plan: plan}
-	}
-	return err
-}
-
-func (w *matrixWorker[C]) setPivots(body []byte) error {
-	var encoded wirepb.Polynomials
-	if err := wire.Unmarshal(body, &encoded); err != nil {
-		return err
-	}
-	batch, err := wire.DecodePolys(w.basis.Ring, &encoded)
-	if err != nil || w.site == nil {
-		return fmt.Errorf("%w: shared pivots", wire.ErrMalformed)
-	}
-	m, err := w.site.matrix(context.Background())
-	if err != nil {
-		return err
-	}
-	pivots, fits := m.Adopt(batch)
-	if !fits || slices.ContainsFunc(pivots, poly.Poly[C].IsZero) {
-		return fmt.Errorf("%w: shared pivots", wire.ErrMalformed)
-	}
-	for _, f := range pivots {
-		m.SetPivot(f)
-	}
-	return nil
-}
-
-func (w *matrixWorker[C]) do(ctx context.Context, body []byte) ([]byte, error) {
-	var task wirepb.MatrixTask
-	if err := wire.Unmarshal(body, &task); err != nil {
-		return nil, err
-	}
-	if w.site == nil {
-		return nil, reduce.ErrTask
-	}
-	result, err := w.site.compute(ctx, &task)
-	if err != nil {
-		return nil, err
-	}
-	return encodeMatrixResult(w.basis.Ring, result), nil
 }

@@ -156,7 +156,7 @@ func open[C any](env Env, ring *poly.Ring[C], generators []poly.Poly[C], options
 		options.Algorithm = Algorithm(state.GetAlgorithm())
 	}
 	b := basis.New(ring.Fork())
-	r := &run[C]{env: env, options: options, basis: b, feed: newBasisFeed(b), matrices: reduce.NewBuilder(b), journal: journal{rounds: -1}}
+	r := &run[C]{env: env, options: options, basis: b, feed: newBasisFeed(b), matrices: reduce.NewBuilder(b).Threads(env.Threads), journal: journal{rounds: -1}}
 	r.progress.Algorithm = options.Algorithm
 	switch options.Algorithm {
 	case Buchberger:

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"staircase/internal/memory"
 )
 
 // The primes on both sides of each change of folding, and the ends of the range.
@@ -36,7 +38,7 @@ func TestPrimeRoutinesMatchPlainArithmetic(t *testing.T) {
 			for _, products := range []uint64{9 * passes, math.MaxUint64 - 1} {
 				for trial := range 4 {
 					k, extreme := set.prime(p, products), trial%2 == 0
-					acc, want := Aligned[uint64](width*Lanes), make([]uint64, width*Lanes)
+					acc, want := memory.Aligned[uint64](width*Lanes), make([]uint64, width*Lanes)
 					for i := range acc {
 						if acc[i] = p - 1; products > 9*passes && p > 2 {
 							acc[i] = k.bound - 1
@@ -122,7 +124,7 @@ func TestDigitsMatchConvolution(t *testing.T) {
 			for i := range factor {
 				factor[i] = digit(25)
 			}
-			acc, want := Aligned[int64](5*Limbs), make([]big.Int, 5*Limbs)
+			acc, want := memory.Aligned[int64](5*Limbs), make([]big.Int, 5*Limbs)
 			for j := range planes {
 				for _, c := range columns {
 					d := digit(31)
@@ -145,7 +147,7 @@ func TestDigitsMatchConvolution(t *testing.T) {
 
 func TestPackedRowsAddBitByBit(t *testing.T) {
 	eachSet(t, func(t *testing.T, set *routines, rng *rand.Rand) {
-		k, acc, columns := set.packed(), Aligned[uint64](4*Lanes/2), []uint32{3, 0, 1}
+		k, acc, columns := set.packed(), memory.Aligned[uint64](4*Lanes/2), []uint32{3, 0, 1}
 		coefficients := [4][]uint32{{1, 0, 1}, {1, 1, 0}, {0, 0, 1}, {1, 1, 1}}
 		var multipliers [4]*Vector
 		for row := range multipliers {
@@ -166,7 +168,7 @@ func TestPackedRowsAddBitByBit(t *testing.T) {
 
 func TestHotLoopsDoNotAllocate(t *testing.T) {
 	k, d := NewPrime(32003, 1000), new(Digits)
-	acc, limbs, columns, m := Aligned[uint64](Lanes), Aligned[int64](Limbs), []uint32{0}, new(Vector)
+	acc, limbs, columns, m := memory.Aligned[uint64](Lanes), memory.Aligned[int64](Limbs), []uint32{0}, new(Vector)
 	planes, factor := [][]int32{{1}}, make([]int32, Limbs)
 	if n := testing.AllocsPerRun(10, func() {
 		AddRow(&k, acc, columns, columns, m)
@@ -193,7 +195,7 @@ func BenchmarkScatter(b *testing.B) {
 }
 
 func benchmarkScatter(b *testing.B, k Prime, width, rows int) {
-	rng, acc := rand.New(rand.NewPCG(1, 2)), Aligned[uint64](width*Lanes)
+	rng, acc := rand.New(rand.NewPCG(1, 2)), memory.Aligned[uint64](width*Lanes)
 	lists := make([][]uint32, 64)
 	for i := range lists {
 		for _, c := range rng.Perm(width)[:min(width/2, 2000)] {

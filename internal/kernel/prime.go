@@ -105,10 +105,3 @@ func (k *Prime) Factor(c uint32) *Factor {
 func (k *Prime) Drain(dst []uint32, acc []uint64, factor *Factor) bool {
 	return k.set.drain(&dst[:len(acc)][0], &acc[0], len(acc), (*[6]uint64)(factor))
 }
-
-// Aligned returns n zero words that start on a cache line.
-func Aligned[W uint64 | int64](n int) []W {
-	words := make([]W, n+8)
-	skip := int(-uintptr(unsafe.Pointer(&words[0])) % 64 / 8)
-	return words[skip : skip+n : skip+n]
-}

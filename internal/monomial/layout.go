@@ -26,6 +26,7 @@ type Layout struct {
 	grading   int // the word of a first, positive weight row on all variables, or -1
 	levels    int // mask bits for each variable
 	wider     *Layout
+	hashing
 }
 
 type field struct {
@@ -56,6 +57,7 @@ func newLayout(order Order, variables int, module bool) *Layout {
 		l := &Layout{width: width, limit: 1<<(width-1) - 1, fields: make([]field, variables), component: -1, grading: -1, wider: wider}
 		l.levels = min(max(64/max(variables, 1), 1), 12)
 		l.place(criteria, module)
+		l.hashing = newHashing(variables, l.grading >= 0, module)
 		wider = l
 	}
 	return wider

@@ -3,6 +3,8 @@ package monomial
 import (
 	"math/bits"
 	"slices"
+
+	"staircase/internal/memory"
 )
 
 // A keyed monomial carries the word by which it is being sorted.
@@ -24,7 +26,7 @@ func (t *Table) sortAscending(monomials []ID) {
 		slices.SortFunc(monomials, t.Compare)
 		return
 	}
-	items := make([]keyed, 2*len(monomials))
+	items := memory.Make[keyed](2 * len(monomials))
 	for i, m := range monomials {
 		items[i].id = m
 	}
@@ -98,20 +100,20 @@ func sortKeys(items, spare []keyed) {
 // Renumber gives the monomials other than One new IDs that ascend with the
 // order, and returns the new ID for each old one.
 func (t *Table) Renumber() []ID {
-	sorted := make([]ID, t.count)
+	sorted := memory.Make[ID](t.Len())
 	for i := range sorted {
 		sorted[i] = ID(i)
 	}
 	t.sortAscending(sorted[1:])
-	renamed, words := make([]ID, t.count), make([]uint64, 0, len(t.words))
+	renamed, words, hashes := memory.Make[ID](t.Len()), memory.Make[uint64](len(t.words))[:0], memory.Make[uint64](t.Len())
 	for i, old := range sorted {
-		renamed[old], words = ID(i), append(words, t.Words(old)...)
+		renamed[old], words, hashes[i] = ID(i), append(words, t.Words(old)...), t.hashes[old]
 	}
-	for i, s := range t.slots {
-		if s != 0 {
-			t.slots[i] = s>>32<<32 | slot(renamed[ID(s)-1]+1)
+	for i := range t.slots {
+		if s := &t.slots[i]; s.next != 0 {
+			s.next = renamed[s.next-1] + 1
 		}
 	}
-	t.words = words
+	t.words, t.hashes = words, hashes
 	return renamed
 }

@@ -2,8 +2,6 @@ package monomial
 
 import (
 	"errors"
-	"math/bits"
-	"slices"
 )
 
 // ID names a monomial in one Table. Equal monomials have equal IDs.
@@ -24,15 +22,13 @@ var ErrOverflow = errors.New("an exponent grew past 2147483647, the largest that
 type Table struct {
 	layout  *Layout
 	words   []uint64
-	slots   []slot // open addressing, at most half full
-	count   int
+	hashes  []uint64
+	slots   []slot // open addressing, by the top bits of the hash
+	shift   uint
+	highest int64 // the largest Grade in the table
 	scratch []uint64
-	factor  []uint64
 	err     error
 }
-
-// A slot holds the high half of a hash above ID+1. Zero is an empty slot.
-type slot uint64
 
 // NewTable returns a table for an order that has passed Check. The monomials of
 // a module carry a component; multipliers have component 0.
@@ -41,7 +37,7 @@ func NewTable(order Order, variables int, module bool) *Table {
 }
 
 func newTable(l *Layout) *Table {
-	t := &Table{layout: l, slots: make([]slot, 32), scratch: make([]uint64, l.stride)}
+	t := &Table{layout: l, slots: make([]slot, 16), shift: 60, scratch: make([]uint64, l.stride)}
 	t.intern(t.scratch)
 	return t
 }
@@ -55,7 +51,7 @@ func (t *Table) Fork() *Table { return newTable(t.layout) }
 func (t *Table) Err() error { return t.err }
 
 // Len is the number of monomials. IDs run from 0 to Len-1.
-func (t *Table) Len() int { return t.count }
+func (t *Table) Len() int { return len(t.hashes) }
 
 // Variables is the number of variables.
 func (t *Table) Variables() int { return len(t.layout.fields) }
@@ -159,183 +155,26 @@ func (t *Table) Quotient(a ID, source *Table, b ID) ID {
 	for i := range t.scratch {
 		t.scratch[i] = x[i] - y[i]
 	}
-	return t.intern(t.scratch)
+	return t.internHashed(t.scratch, t.hashes[a]-source.hashes[b])
 }
 
 // Import returns this table's ID for the monomial m of source.
 func (t *Table) Import(source *Table, m ID) ID {
 	if source.layout == t.layout {
-		return t.intern(source.Words(m))
+		return t.internHashed(source.Words(m), source.hashes[m])
 	}
 	var buffer [32]int32
 	return t.Intern(source.Exponents(buffer[:0], m), source.Component(m))
 }
 
-// Multiples sets dst[i] to the product of multiplier, from this table, and
-// monomials[i], from source.
-func (t *Table) Multiples(dst []ID, multiplier ID, source *Table, monomials []ID) {
-	done := 0
-	if source.layout == t.layout {
-		done = t.packedMultiples(dst, t.Words(multiplier), source, monomials)
-	}
-	for i := done; i < len(monomials); i++ {
-		dst[i] = t.wideProduct(multiplier, t.Import(source, monomials[i]))
-	}
-}
-
-// Shift is Multiples for the multiplier top/lead, where top is from this table
-// and lead from source. It adds nothing to the table but the products.
-func (t *Table) Shift(dst []ID, top ID, source *Table, lead ID, monomials []ID) {
-	done := 0
-	if source.layout == t.layout {
-		t.factor = append(t.factor[:0], t.Words(top)...)
-		for j, w := range source.Words(lead) {
-			t.factor[j] -= w
-		}
-		done = t.packedMultiples(dst, t.factor, source, monomials)
-	}
-	if done == len(monomials) {
-		return
-	}
-	aside, rest := t.Fork(), dst[done:len(monomials)]
-	aside.Multiples(rest, aside.Quotient(aside.Import(t, top), source, lead), source, monomials[done:])
-	for i, m := range rest {
-		rest[i] = t.Import(aside, m)
-	}
-	if aside.err != nil {
-		t.err = aside.err
-	}
-}
-
-// packedMultiples stops at the first product that overflows its fields, and
-// returns the number that it has written.
-func (t *Table) packedMultiples(dst []ID, factor []uint64, source *Table, monomials []ID) int {
-	product := t.scratch
-	factor, guard := factor[:len(product)], t.layout.guard[:len(product)]
-	for i, m := range monomials {
-		other := source.words[int(m)*len(product):][:len(product)]
-		var overflow, h uint64
-		for j, w := range other {
-			w += factor[j]
-			product[j] = w
-			overflow |= w & guard[j]
-			h = mix(h, w)
-		}
-		if overflow != 0 {
-			return i
-		}
-		dst[i] = t.internHashed(product, h)
-	}
-	return len(monomials)
-}
-
-// wideProduct multiplies, and widens the fields until the product fits.
-func (t *Table) wideProduct(a, b ID) ID {
-	var product [1]ID
-	for t.packedMultiples(product[:], t.Words(a), t, []ID{b}) == 0 {
-		if t.layout.wider == nil {
-			t.err = ErrOverflow
-			return One
-		}
-		t.widen()
-	}
-	return product[0]
-}
-
 func (t *Table) widen() {
-	narrow, words, count := t.layout, t.words, t.count
-	t.layout, t.words, t.count = narrow.wider, nil, 0
-	t.scratch = make([]uint64, t.layout.stride)
-	clear(t.slots)
+	narrow, words := t.layout, t.words
+	t.layout = narrow.wider
+	t.words, t.scratch = make([]uint64, t.Len()*t.layout.stride), make([]uint64, t.layout.stride)
 	var exponents []int32
-	for i := range count {
+	for i := range t.Len() {
 		m := words[i*narrow.stride : (i+1)*narrow.stride]
 		exponents = narrow.unpack(exponents[:0], m)
-		t.layout.pack(t.scratch, exponents, narrow.Component(m))
-		t.intern(t.scratch)
+		t.layout.pack(t.Words(ID(i)), exponents, narrow.Component(m))
 	}
-}
-
-func mix(h, w uint64) uint64 {
-	hi, lo := bits.Mul64(h^w^0x243f6a8885a308d3, 0x9e3779b97f4a7c15)
-	return hi ^ lo
-}
-
-func hash(m []uint64) (h uint64) {
-	for _, w := range m {
-		h = mix(h, w)
-	}
-	return h
-}
-
-func (t *Table) intern(m []uint64) ID { return t.internHashed(m, hash(m)) }
-
-// Find returns this table's ID for the monomial m of source, if it has one. It
-// changes nothing.
-func (t *Table) Find(source *Table, m ID) (ID, bool) {
-	words := source.Words(m)
-	if source.layout != t.layout {
-		exponents := source.Exponents(nil, m)
-		if uint64(slices.Max(exponents)) > t.layout.limit {
-			return One, false
-		}
-		words = make([]uint64, t.layout.stride)
-		t.layout.pack(words, exponents, source.Component(m))
-	}
-	s := t.slots[t.probe(words, hash(words)>>32)]
-	return ID(s) - 1, s != 0
-}
-
-// probe returns the slot that holds m, or the empty one where it belongs.
-func (t *Table) probe(m []uint64, tag uint64) uint64 {
-	wrap := uint64(len(t.slots) - 1)
-	at := tag & wrap
-next:
-	for ; t.slots[at] != 0; at = (at + 1) & wrap {
-		s := t.slots[at]
-		if uint64(s>>32) != tag {
-			continue
-		}
-		for j, w := range t.words[int(ID(s)-1)*len(m):][:len(m)] {
-			if w != m[j] {
-				continue next
-			}
-		}
-		break
-	}
-	return at
-}
-
-func (t *Table) internHashed(m []uint64, h uint64) ID {
-	tag := h >> 32
-	at := t.probe(m, tag)
-	if s := t.slots[at]; s != 0 {
-		return ID(s) - 1
-	}
-	if len(t.words)+len(m) > cap(t.words) {
-		t.words = append(make([]uint64, 0, 2*len(t.words)+16*len(m)), t.words...)
-	}
-	t.words = append(t.words, m...)
-	t.count++
-	t.slots[at] = slot(tag<<32 | uint64(t.count))
-	if 2*t.count > len(t.slots) {
-		t.grow()
-	}
-	return ID(t.count - 1)
-}
-
-func (t *Table) grow() {
-	slots := make([]slot, 2*len(t.slots))
-	wrap := uint64(len(slots) - 1)
-	for _, s := range t.slots {
-		if s == 0 {
-			continue
-		}
-		at := uint64(s>>32) & wrap
-		for slots[at] != 0 {
-			at = (at + 1) & wrap
-		}
-		slots[at] = s
-	}
-	t.slots = slots
 }

@@ -8,6 +8,7 @@ import (
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
@@ -19,7 +20,9 @@ type block struct {
 	kernel        kernel.Prime
 	acc           []uint64
 	multipliers   []kernel.Vector // by slot
-	waiting       []bool          // by bundle of slots: some multiplier is not zero
+	active        []bool          // by slot: some multiplier is not zero
+	zero          kernel.Vector
+	lead          [1]monomial.ID
 	one, minusOne *kernel.Factor
 }
 
@@ -35,13 +38,13 @@ func (s *schedule) packed() bool { return s.field.Modulus() == 2 }
 
 func (s *schedule) newBlock() *block {
 	m := s.matrix
-	b := &block{schedule: s, multipliers: make([]kernel.Vector, 4*s.groups), waiting: make([]bool, s.groups)}
+	b := &block{schedule: s, multipliers: make([]kernel.Vector, len(s.lines)), active: make([]bool, len(s.lines))}
 	if s.packed() {
-		b.kernel, b.acc = kernel.NewPacked(), kernel.Aligned[uint64](len(m.reducerOf)*kernel.Lanes/2)
+		b.kernel, b.acc = kernel.NewPacked(), memory.Aligned[uint64](len(m.reducerOf)*kernel.Lanes/2)
 		return b
 	}
 	b.kernel = kernel.NewPrime(s.field.Modulus(), len(m.rows)+len(m.reducers))
-	b.acc = kernel.Aligned[uint64](len(m.reducerOf) * kernel.Lanes)
+	b.acc = memory.Aligned[uint64](len(m.reducerOf) * kernel.Lanes)
 	b.one, b.minusOne = b.kernel.Factor(1), b.kernel.Factor(s.field.Modulus()-1)
 	return b
 }
@@ -63,7 +66,7 @@ func (s *schedule) reduceRows(ctx context.Context, start, end int) ([]poly.Poly[
 				b.load(lane, head.Monomials, head.Coefficients)
 			}
 		}
-		if err := b.eliminate(ctx); err != nil {
+		if err := b.eliminate(ctx, false); err != nil {
 			return nil, err
 		}
 		remainders = append(remainders, b.unload(heads)...)
@@ -78,16 +81,15 @@ func (s *schedule) combine(ctx context.Context, rng *rand.Rand) ([]poly.Poly[uin
 	if s.packed() {
 		p = 1 << 32
 	}
-	for i := range s.rowSteps {
-		st := &s.rowSteps[i]
-		m := &b.multipliers[st.slot]
+	for slot, l := range s.lines[:len(s.matrix.rows)] {
+		m := &b.multipliers[slot]
 		for lane := range m {
 			m[lane] = uint32(rng.Uint64N(p))
 		}
-		kernel.AddRow(&b.kernel, b.acc, st.lead[:], monic[:], m)
-		b.apply(st, true)
+		b.active[slot], b.lead[0] = true, l.lead
+		kernel.AddRow(&b.kernel, b.acc, b.lead[:], monic[:], m)
 	}
-	if err := b.eliminate(ctx); err != nil {
+	if err := b.eliminate(ctx, true); err != nil {
 		return nil, err
 	}
 	remainders := b.unload(make([]poly.Poly[uint32], BlockRows(s.field)))
@@ -117,32 +119,62 @@ func (b *block) drain(v *kernel.Vector, column monomial.ID, factor *kernel.Facto
 	return b.kernel.Drain(v[:], b.acc[int(column)*kernel.Lanes:][:kernel.Lanes], factor)
 }
 
-// eliminate clears every column that has a reducer.
-func (b *block) eliminate(ctx context.Context) error {
-	for steps := range slices.Chunk(b.steps, 4096) {
+// eliminate clears every column that has a reducer. If combined is set, it first
+// adds the rows times their multipliers.
+func (b *block) eliminate(ctx context.Context, combined bool) error {
+	slot := int32(len(b.matrix.rows))
+	for i := range b.tiles {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for i := range steps {
-			st := &steps[i]
-			b.apply(st, b.drain(&b.multipliers[st.slot], st.lead[0], b.minusOne))
+		t := &b.tiles[i]
+		if combined {
+			b.run(t.combined)
+		}
+		b.run(t.inherited)
+		for own := t.own; slot < t.end; slot++ {
+			b.active[slot] = b.drain(&b.multipliers[slot], b.lines[slot].lead, b.minusOne)
+			n := 0
+			for n < len(own) && own[n].slot == slot {
+				n++
+			}
+			b.run(own[:n])
+			own = own[n:]
 		}
 	}
 	return nil
 }
 
-func (b *block) apply(st *step, nonzero bool) {
-	if nonzero {
-		kernel.AddRow(&b.kernel, b.acc, st.columns, st.coefficients, &b.multipliers[st.slot])
-		b.waiting[st.slot/4] = true
+func (b *block) run(passes []pass) {
+	for _, p := range passes {
+		if p.bundle == none {
+			if b.active[p.slot] {
+				columns, coefficients := b.piece(p.slot, p)
+				kernel.AddRow(&b.kernel, b.acc, columns, coefficients, &b.multipliers[p.slot])
+			}
+			continue
+		}
+		slots := &b.bundles[p.bundle]
+		if !b.active[slots[0]] && !b.active[slots[1]] && !b.active[slots[2]] && !b.active[slots[3]] {
+			continue
+		}
+		var columns []monomial.ID
+		var coefficients [4][]uint32
+		var multipliers [4]*kernel.Vector
+		for i, slot := range slots {
+			columns, coefficients[i] = b.piece(slot, p)
+			if multipliers[i] = &b.multipliers[slot]; i > 0 && slot == slots[0] {
+				multipliers[i] = &b.zero
+			}
+		}
+		kernel.AddRows(&b.kernel, b.acc, columns, &coefficients, &multipliers)
 	}
-	if st.bundle == nil || !b.waiting[st.slot/4] {
-		return
-	}
-	group := b.multipliers[st.slot&^3:][:4]
-	clear(group[st.slot&3+1:])
-	kernel.AddRows(&b.kernel, b.acc, st.bundle.columns, &st.bundle.coefficients, &[4]*kernel.Vector{&group[0], &group[1], &group[2], &group[3]})
-	b.waiting[st.slot/4] = false
+}
+
+func (b *block) piece(slot int32, p pass) ([]monomial.ID, []uint32) {
+	l := b.lines[slot]
+	start := len(l.columns) - int(p.from)
+	return l.columns[start:][:p.length], b.matrix.sources[l.source].tail[start:]
 }
 
 // unload appends what is left in each lane to its head.

@@ -4,8 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
@@ -128,22 +126,13 @@ func (e *Echelon) each(ctx context.Context, n int, f func(v vectors, i int)) err
 	if n*len(e.pivots)*len(e.columns) < 1<<20 {
 		workers = 1
 	}
-	share := func(first int) error {
+	spread(workers, n, 4, func(start, end int) {
 		v := e.vectors()
-		for i := first; i < n && ctx.Err() == nil; i += workers {
+		for i := start; i < end && ctx.Err() == nil; i++ {
 			f(v, i)
 		}
-		return ctx.Err()
-	}
-	var group errgroup.Group
-	for first := 1; first < workers; first++ {
-		group.Go(func() error { return share(first) })
-	}
-	err := share(0)
-	if other := group.Wait(); err == nil {
-		err = other
-	}
-	return err
+	})
+	return ctx.Err()
 }
 
 // Pivots returns the reduced echelon form of all rows, ascending.

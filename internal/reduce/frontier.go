@@ -13,6 +13,19 @@ import (
 type frontier struct {
 	columns, pages []byte
 	above          int // no marked column is this or higher
+	marked         int // marks made since the frontier was last empty
+	flooded        int // all columns below this and below above are marked
+}
+
+// floodAfter is the number of marks for each column after which a row counts as
+// dense: marking everything once is then cheaper than going on.
+const floodAfter = 6
+
+func fill(marks []byte) {
+	marks[0] = 1
+	for n := 1; n < len(marks); n *= 2 {
+		copy(marks[n:], marks[:n])
+	}
 }
 
 const pageBits = 7
@@ -27,15 +40,35 @@ func (f *frontier) mark(columns []monomial.ID) {
 	if len(columns) == 0 {
 		return
 	}
+	top := int(columns[0]) + 1
+	if f.above == 0 {
+		f.marked, f.flooded = 0, 0
+	}
+	if f.flooded = min(f.flooded, f.above); top <= f.flooded {
+		return
+	}
+	f.above = max(f.above, top)
+	if f.marked += len(columns); f.marked > floodAfter*top {
+		fill(f.columns[:top])
+		fill(f.pages[:(top-1)>>pageBits+1])
+		f.flooded = top
+		return
+	}
 	marks, pages := f.columns, f.pages
 	for _, c := range columns {
 		marks[c], pages[c>>pageBits] = 1, 1
 	}
-	f.above = max(f.above, int(columns[0])+1)
 }
 
 // next removes the highest column.
 func (f *frontier) next() (monomial.ID, bool) {
+	if top := f.above - 1; top > 0 && f.columns[top] != 0 {
+		f.columns[top], f.above = 0, top
+		if top&(1<<pageBits-1) == 0 {
+			f.pages[top>>pageBits] = 0
+		}
+		return monomial.ID(top), true
+	}
 	for f.above > 0 {
 		page := (f.above - 1) >> pageBits
 		if c := lastMark(f.columns, page<<pageBits, f.above); c >= 0 {

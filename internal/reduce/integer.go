@@ -5,6 +5,7 @@ import (
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 )
 
@@ -42,7 +43,7 @@ func newIntegerAccumulator(s *sweep[coeff.Int]) *integerAccumulator {
 
 func (a *integerAccumulator) use(blocks int) {
 	for len(a.blocks) < blocks {
-		a.blocks = append(a.blocks, kernel.Aligned[int64](kernel.Limbs*len(a.matrix.reducerOf)))
+		a.blocks = append(a.blocks, memory.Aligned[int64](kernel.Limbs*len(a.matrix.reducerOf)))
 	}
 	a.used = max(a.used, blocks)
 }

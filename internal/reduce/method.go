@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"math/rand/v2"
 
@@ -53,16 +54,27 @@ func (m *Matrix[C]) Combine(ctx context.Context, seed, stream uint64) (batch pol
 		return batch, ErrTask
 	}
 	batch.Table = m.Ring.Table
-	batch.Polys, err = m.blocks().combine(ctx, rand.New(rand.NewPCG(seed, stream)))
+	batch.Polys, err = m.blocks().combine(ctx, rand.New(rand.NewPCG(scramble(seed, stream))))
 	return batch, err
+}
+
+// scramble turns seeds that differ in a few bits into unrelated ones.
+func scramble(seed, stream uint64) (uint64, uint64) {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	binary.LittleEndian.PutUint64(key[8:], stream)
+	rng := rand.NewChaCha8(key)
+	return rng.Uint64(), rng.Uint64()
 }
 
 // The costs that Survey weighs, in nanoseconds.
 const (
-	sweepEntry  = 1.5 // one entry in a sweep
+	sweepEntry  = 2.5 // one entry in a sweep
 	blockEntry  = 2.0 // one entry in a block
 	sharedEntry = 0.8 // the same in a line with a list
 	blockColumn = 12.0
+	setupColumn = 100.0 // making a schedule and a block
+	worthChance = 200_000.0
 )
 
 // Survey picks the cheapest method, by sweeping a few rows.
@@ -77,11 +89,12 @@ func (m *Matrix[C]) Survey(exact bool) Method {
 	rows, lanes := float64(len(m.rows)), float64(BlockRows(field))
 	pass := blockCost(m.reducers) + blockColumn*float64(len(m.reducerOf))
 	method, cost := InBlocks, pass*(1+(rows-1)/lanes)
-	// Most rows vanish: take the rank to be a sixth of them.
-	if random := (pass + 2*blockCost(m.rows)) * (1.5 + rows/6/lanes); random < cost && !exact && !m.tailsOnly {
+	// Most rows vanish: take the rank to be a sixth of them. Certainty is worth
+	// more than a small gain.
+	if random := (pass + 2*blockCost(m.rows)) * (1.5 + rows/6/lanes); random+worthChance < cost && !exact && !m.tailsOnly {
 		method, cost = Combinations, random
 	}
-	if m.sweepsWithin(cost / rows / sweepEntry) {
+	if m.sweepsWithin((cost + setupColumn*float64(len(m.reducerOf))) / rows / sweepEntry) {
 		return RowByRow
 	}
 	return method
@@ -108,7 +121,7 @@ func (m *Matrix[C]) sweepsWithin(limit float64) bool {
 		row := &m.rows[(2*i+1)*len(m.rows)/(2*samples)]
 		reached.mark(row.columns)
 		for column, more := row.lead, true; more; column, more = reached.next() {
-			if left -= 8; m.reducerOf[column] != none {
+			if left -= 16; m.reducerOf[column] != none {
 				columns := m.reducers[m.reducerOf[column]].columns
 				reached.mark(columns)
 				left -= float64(len(columns))

@@ -25,6 +25,30 @@ type Plan struct {
 	Rows []Row
 	// TailsOnly leaves the lead term of each row as it is.
 	TailsOnly bool
+	// Parts, if there are any, cut the plan into matrices with no column in common.
+	Parts []Part
+
+	// The rest serves reduction machines and signatures, and never travels.
+
+	// Columns are further monomials to expand.
+	Columns []monomial.ID
+	// Reducer, if set, picks the reducer of a monomial in the basis's stead.
+	Reducer func(*monomial.Table, monomial.ID) basis.Index
+	// Claim, if set, is asked about each column without a reducer. It may name an
+	// element whose multiple there becomes a reducer, or one more row.
+	Claim func(columns *monomial.Table, column monomial.ID) (element basis.Index, row bool)
+}
+
+// Part says where one part of a plan ends in its Pivots and its Rows.
+type Part struct{ Pivots, Rows int }
+
+// Part returns one part as a plan of its own.
+func (p Plan) Part(i int) Plan {
+	start, end := Part{}, p.Parts[i]
+	if i > 0 {
+		start = p.Parts[i-1]
+	}
+	return Plan{Table: p.Table, Pivots: p.Pivots[start.Pivots:end.Pivots], Rows: p.Rows[start.Rows:end.Rows]}
 }
 
 // AddColumn adds the multiples of some elements that share a lead monomial. If

@@ -1,93 +1,150 @@
 package reduce
 
 import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 )
 
 // A schedule is the order in which a block over F_p meets a matrix's lines. It is
-// the same for every block.
+// the same for every block. Each line has a slot for its multipliers, and what it
+// adds to a column can wait until the block reaches that column. That buys two
+// things.
 //
 // Lines with one column list go in bundles of four. The end that all four share
-// lies below the last one's lead, so it can wait for that one's multiplier and
-// then be added in a single pass, at a quarter of the loads and stores.
+// lies below the last one's lead, so it waits for that one's multiplier and is
+// then added in one pass, at a quarter of the loads and stores.
+//
+// The columns are cut into tiles whose accumulators fit the cache. What a long
+// line adds to a later tile waits until that tile's turn.
 type schedule struct {
-	matrix   *Matrix[uint32]
-	field    *coeff.Prime
-	steps    []step        // the reducers, from the highest lead down
-	rowSteps []step        // the rows, for random combinations
-	free     []monomial.ID // the columns without a reducer, descending
-	groups   int           // of four slots for multipliers; the first is scratch
-	spares   spares[*block]
+	matrix  *Matrix[uint32]
+	field   *coeff.Prime
+	lines   []*line       // by slot: the rows, then the reducers from the highest lead down
+	bundles [][4]int32    // slots; a missing line repeats the first, with multiplier zero
+	tiles   []tile        // from the highest columns down
+	free    []monomial.ID // the columns without a reducer, descending
+	spares  spares[*block]
 }
 
-// A step adds one line, less the end that it leaves to a bundle.
-type step struct {
-	columns      []monomial.ID
-	coefficients []uint32
-	bundle       *bundle // the one that this step completes
-	lead         [1]monomial.ID
-	slot         int32
+// A tile is the work on a range of columns.
+type tile struct {
+	// combined and inherited come from rows and from reducers in earlier tiles.
+	combined, inherited []pass
+	// own has the passes of the tile's reducers, in the order of their slots.
+	own []pass
+	end int32 // the slot after the tile's last reducer
 }
 
-type bundle struct {
-	columns      []monomial.ID
-	coefficients [4][]uint32
+// A pass adds a piece of one line or one bundle. The piece is counted from the end
+// of the tail, where the lines of a bundle agree.
+type pass struct {
+	slot   int32 // of the line, or of the bundle's last line
+	bundle int32 // or none
+	from   int32 // the piece starts this many entries before the end
+	length int32
 }
+
+var (
+	// tileColumns keeps a tile's accumulators within half a megabyte.
+	tileColumns = basis.Tune("TILE", 4096)
+	// shortestPass is the length below which a piece does not repay a pass of its own.
+	shortestPass = basis.Tune("PASS", 32)
+)
 
 func newSchedule(m *Matrix[uint32], field *coeff.Prime) *schedule {
-	s := &schedule{matrix: m, field: field, groups: 1}
-	reducers := make([]*line, 0, len(m.reducers))
-	for column := len(m.reducerOf) - 1; column >= 0; column-- {
+	s := &schedule{matrix: m, field: field, lines: make([]*line, 0, len(m.rows)+len(m.reducers))}
+	s.tiles = make([]tile, 1+(len(m.reducerOf)-1)/tileColumns)
+	for i := range m.rows {
+		s.lines = append(s.lines, &m.rows[i])
+	}
+	for column := monomial.ID(len(m.reducerOf)); column > 0; {
+		column--
 		if at := m.reducerOf[column]; at != none {
-			reducers = append(reducers, &m.reducers[at])
+			s.lines = append(s.lines, &m.reducers[at])
 		} else {
-			s.free = append(s.free, monomial.ID(column))
+			s.free = append(s.free, column)
+		}
+		s.tileOf(column).end = int32(len(s.lines))
+	}
+	s.arrange(0, len(m.rows))
+	s.arrange(len(m.rows), len(s.lines))
+	if basis.Tune("SORT", 1) == 1 {
+		for i := range s.tiles {
+			// Multiples of one element follow each other while its coefficients are cached.
+			slices.SortFunc(s.tiles[i].inherited, func(a, b pass) int { return cmp.Compare(s.lines[a.slot].source, s.lines[b.slot].source) })
 		}
 	}
-	rows := make([]*line, len(m.rows))
-	for i := range rows {
-		rows[i] = &m.rows[i]
-	}
-	s.steps, s.rowSteps = s.arrange(reducers), s.arrange(rows)
 	return s
 }
 
-func (s *schedule) arrange(lines []*line) []step {
-	steps, byList := make([]step, len(lines)), make([][]*step, s.matrix.lists)
-	for i, l := range lines {
-		steps[i] = step{columns: l.columns, coefficients: s.matrix.sources[l.source].tail, lead: [1]monomial.ID{l.lead}}
-		if l.list != none {
-			byList[l.list] = append(byList[l.list], &steps[i])
-		}
-	}
-	for _, members := range byList {
-		if len(members) < 2 {
-			continue
-		}
-		for ; len(members) > 1; members = members[min(len(members), 4):] {
-			tie(members[:min(len(members), 4)], s.groups)
-		}
-		s.groups++
-	}
-	return steps
+func (s *schedule) tileOf(column monomial.ID) *tile {
+	return &s.tiles[len(s.tiles)-1-int(column)/tileColumns]
 }
 
-// tie makes a bundle of two to four steps. The missing ones get multiplier zero.
-func tie(members []*step, group int) {
-	b := &bundle{columns: members[0].columns}
-	for _, st := range members {
-		if len(st.columns) < len(b.columns) {
-			b.columns = st.columns
+// arrange makes the passes of the lines in a range of slots.
+func (s *schedule) arrange(start, end int) {
+	shared := make([]int32, end-start)    // by slot: the length left to its bundle
+	completes := make([]int32, end-start) // by slot: the bundle whose last line it is, plus 1
+	open := make([][]int32, s.matrix.lists)
+	tie := func(slots []int32) {
+		bundle, common := [4]int32{slots[0], slots[0], slots[0], slots[0]}, len(s.lines[slots[0]].columns)
+		for i, slot := range slots {
+			bundle[i], common = slot, min(common, len(s.lines[slot].columns))
+		}
+		for _, slot := range slots {
+			shared[int(slot)-start] = int32(common)
+		}
+		s.bundles = append(s.bundles, bundle)
+		completes[int(slots[len(slots)-1])-start] = int32(len(s.bundles))
+	}
+	for slot := start; slot < end; slot++ {
+		if list := s.lines[slot].list; list != none {
+			if open[list] = append(open[list], int32(slot)); len(open[list]) == 4 {
+				tie(open[list])
+				open[list] = open[list][:0]
+			}
 		}
 	}
-	for i, st := range members {
-		head := len(st.columns) - len(b.columns)
-		b.coefficients[i] = st.coefficients[head:]
-		st.columns, st.coefficients, st.slot = st.columns[:head], st.coefficients[:head], int32(4*group+i)
+	for _, slots := range open {
+		if len(slots) > 1 {
+			tie(slots)
+		}
 	}
-	for i := len(members); i < 4; i++ {
-		b.coefficients[i] = b.coefficients[0]
+	for slot := start; slot < end; slot++ {
+		length, common := int32(len(s.lines[slot].columns)), shared[slot-start]
+		s.place(pass{slot: int32(slot), bundle: none, from: length, length: length - common})
+		if bundle := completes[slot-start] - 1; bundle != none {
+			s.place(pass{slot: int32(slot), bundle: bundle, from: common, length: common})
+		}
 	}
-	members[len(members)-1].bundle = b
+}
+
+// place cuts a pass into pieces for the tiles. A piece may run on into later
+// tiles, since adding early is always right.
+func (s *schedule) place(p pass) {
+	l := s.lines[p.slot]
+	for p.length > 0 {
+		columns := l.columns[len(l.columns)-int(p.from):][:p.length]
+		t, piece := s.tileOf(columns[0]), p
+		if len(columns) >= 2*shortestPass {
+			floor := columns[shortestPass-1] / monomial.ID(tileColumns) * monomial.ID(tileColumns)
+			if n := sort.Search(len(columns), func(i int) bool { return columns[i] < floor }); len(columns)-n >= shortestPass {
+				piece.length = int32(n)
+			}
+		}
+		switch {
+		case int(p.slot) < len(s.matrix.rows):
+			t.combined = append(t.combined, piece)
+		case t == s.tileOf(l.lead):
+			t.own = append(t.own, piece)
+		default:
+			t.inherited = append(t.inherited, piece)
+		}
+		p.from, p.length = p.from-piece.length, p.length-piece.length
+	}
 }

@@ -3,6 +3,7 @@ package reduce
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"staircase/internal/basis"
 	"staircase/internal/monomial"
@@ -15,6 +16,8 @@ import (
 //
 // This changes the cost of a matrix and never what its rows reduce to.
 type supports[C any] struct {
+	mu      sync.Mutex // guards an update; the rest stands still as long as the basis does
+	version basis.Version
 	all     [][]monomial.ID // each descending
 	members []*member[C]    // by element; nil for one that stands alone
 	owner   []int32         // by monomial: the cluster + 1, during an update
@@ -39,6 +42,12 @@ func (s *supports[C]) of(i basis.Index, written basis.Version) *member[C] {
 
 // update clusters the new elements, in runs that look like one round's.
 func (s *supports[C]) update(b *basis.Basis[C], p uint32) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.version == b.Version() {
+		return
+	}
+	s.version = b.Version()
 	for i, m := range s.members {
 		if m != nil && b.At(basis.Index(i)).Written != m.written {
 			s.members[i] = nil

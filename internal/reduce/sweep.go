@@ -93,6 +93,14 @@ func (s *sweep[C]) finish(head poly.Poly[C]) poly.Poly[C] {
 	return poly.Poly[C]{Monomials: slices.Clone(f.Monomials), Coefficients: slices.Clone(f.Coefficients)}
 }
 
+// Remainder reduces a polynomial in the matrix's columns.
+func (m *Matrix[C]) Remainder(f poly.Poly[C]) poly.Poly[C] {
+	s := m.sweeps.take(m.newSweep)
+	defer m.sweeps.give(s)
+	s.load(m.Ring.Domain.One(), f)
+	return s.finish(poly.Poly[C]{})
+}
+
 // sweepRows returns the remainders of the rows from start up to end.
 func (m *Matrix[C]) sweepRows(ctx context.Context, start, end int) ([]poly.Poly[C], error) {
 	s := m.sweeps.take(m.newSweep)

@@ -7,23 +7,32 @@ import (
 
 	"staircase/internal/basis"
 	"staircase/internal/coeff"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
 
-// Builder makes the matrices of one basis, one at a time, and keeps between them
-// what it has learnt about the elements.
+// Builder makes the matrices of one basis, and keeps between them what it has
+// learnt about the elements. It may make several at once.
 type Builder[C any] struct {
 	basis    *basis.Basis[C]
 	field    *coeff.Prime // nil for any other domain
-	supports supports[C]
+	supports *supports[C]
+	threads  int
 }
 
 // NewBuilder returns a Builder for b, whose elements have normalised lead
 // coefficients.
 func NewBuilder[C any](b *basis.Basis[C]) *Builder[C] {
 	field, _ := any(b.Ring.Domain).(*coeff.Prime)
-	return &Builder[C]{basis: b, field: field}
+	return &Builder[C]{basis: b, field: field, threads: 1, supports: new(supports[C])}
+}
+
+// Threads returns the same Builder with up to n goroutines for each matrix.
+func (b *Builder[C]) Threads(n int) *Builder[C] {
+	wider := *b
+	wider.threads = max(n, 1)
+	return &wider
 }
 
 // Build is F4's symbolic preprocessing: each monomial that the rows can reach is
@@ -37,21 +46,21 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 	for _, row := range plan.Pivots {
 		x.addReducer(table.Import(plan.Table, row.Lead), row.Element)
 	}
+	m.rows = make([]line, len(plan.Rows))
 	for i, row := range plan.Rows {
-		if i%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		m.rows = append(m.rows, x.multiple(table.Import(plan.Table, row.Lead), row.Element))
+		m.rows[i] = x.multiple(table.Import(plan.Table, row.Lead), row.Element)
 	}
-	for next := 0; next < table.Len() && table.Err() == nil; next++ {
-		if next%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+	for _, column := range plan.Columns {
+		table.Import(plan.Table, column)
+	}
+	for next := 0; table.Err() == nil; {
+		if err := x.shiftAll(ctx); err != nil {
+			return nil, err
 		}
-		if column := monomial.ID(next); next >= len(m.reducerOf) || m.reducerOf[next] == none {
-			if element := b.basis.Reducer(table, column); element != basis.None {
-				x.addReducer(column, element)
-			}
+		if next == table.Len() {
+			break
 		}
+		next = x.findReducers(next)
 	}
 	if err := cmp.Or(table.Err(), x.aside.Table.Err()); err != nil {
 		return nil, err
@@ -67,10 +76,13 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 type expansion[C any] struct {
 	*Builder[C]
 	matrix   *Matrix[C]
+	claim    func(*monomial.Table, monomial.ID) (basis.Index, bool)
+	reducer  func(*monomial.Table, monomial.ID) basis.Index
 	aside    *poly.Ring[C] // for multipliers, which are no columns
 	sourceOf []int32       // by element: its source + 1
 	chunks   [][]monomial.ID
 	lists    map[listKey]*list
+	shifts   []monomial.Shift // the columns that lines still wait for
 }
 
 // A list is the columns of one multiple of a shared support. It is filled from
@@ -88,10 +100,14 @@ type listKey struct {
 
 func (b *Builder[C]) newExpansion(plan Plan) *expansion[C] {
 	ring := b.basis.Ring
-	return &expansion[C]{
-		Builder: b, aside: ring.Fork(), sourceOf: make([]int32, b.basis.Len()), lists: map[listKey]*list{},
+	x := &expansion[C]{
+		Builder: b, claim: plan.Claim, reducer: b.basis.Reducer, aside: ring.Fork(), sourceOf: make([]int32, b.basis.Len()), lists: map[listKey]*list{},
 		matrix: &Matrix[C]{Ring: ring.Fork(), tailsOnly: plan.TailsOnly, modulus: constantOf(b.basis)},
 	}
+	if plan.Reducer != nil {
+		x.reducer, x.matrix.modulus = plan.Reducer, ring.Domain.Zero()
+	}
+	return x
 }
 
 // constantOf returns a constant whose multiples of all monomials have a strong
@@ -107,12 +123,79 @@ func constantOf[C any](b *basis.Basis[C]) C {
 	return ring.Domain.Zero()
 }
 
+// columnsAtOnce is the number of columns that get their reducers in one go.
+const columnsAtOnce = 2048
+
+// findReducers gives reducers to some columns from next on, and returns where it
+// stopped.
+func (x *expansion[C]) findReducers(next int) int {
+	m, table := x.matrix, x.matrix.Ring.Table
+	found := make([]basis.Index, min(table.Len()-next, columnsAtOnce))
+	spread(x.threads, len(found), 128, func(start, end int) {
+		for i := start; i < end; i++ {
+			if found[i] = basis.None; !x.hasReducer(next + i) {
+				found[i] = x.reducer(table, monomial.ID(next+i))
+			}
+		}
+	})
+	for i, element := range found {
+		column, row := monomial.ID(next+i), false
+		if element == basis.None && x.claim != nil && !x.hasReducer(next+i) {
+			element, row = x.claim(table, column)
+		}
+		switch {
+		case element == basis.None:
+		case row:
+			m.rows = append(m.rows, x.multiple(column, element))
+		default:
+			x.addReducer(column, element)
+		}
+	}
+	return next + len(found)
+}
+
+func (x *expansion[C]) hasReducer(column int) bool {
+	return column < len(x.matrix.reducerOf) && x.matrix.reducerOf[column] != none
+}
+
+// shiftAll looks up the columns of the waiting lines. Most are in the table
+// already, and threads can find those side by side; only new ones are added by one
+// thread, between two batches.
+func (x *expansion[C]) shiftAll(ctx context.Context) error {
+	table := x.matrix.Ring.Table
+	var complete []bool
+	for shifts := x.shifts; len(shifts) > 0 && ctx.Err() == nil; {
+		n := 1
+		for terms := 0; x.threads > 1 && n < len(shifts) && terms < 4*table.Len(); n++ {
+			terms += len(shifts[n].Monomials)
+		}
+		complete = append(complete[:0], make([]bool, n)...)
+		if n == 1 {
+			complete[0] = table.Probe(&shifts[0])
+		} else {
+			spread(x.threads, n, 8, func(start, end int) {
+				for i := start; i < end; i++ {
+					complete[i] = table.Probe(&shifts[i])
+				}
+			})
+		}
+		for i := range n {
+			if !complete[i] {
+				table.Fill(&shifts[i])
+			}
+		}
+		shifts = shifts[n:]
+	}
+	x.shifts = x.shifts[:0]
+	return ctx.Err()
+}
+
 func (x *expansion[C]) addReducer(column monomial.ID, element basis.Index) {
 	m := x.matrix
 	for len(m.reducerOf) <= int(column) {
-		m.reducerOf = append(m.reducerOf, none)
+		m.reducerOf = append(memory.Grow(m.reducerOf, 1), none)
 	}
-	m.reducerOf[column], m.reducers = int32(len(m.reducers)), append(m.reducers, x.multiple(column, element))
+	m.reducerOf[column], m.reducers = int32(len(m.reducers)), append(memory.Grow(m.reducers, 1), x.multiple(column, element))
 }
 
 // multiple returns the line of the multiple of an element with a given lead.
@@ -127,7 +210,7 @@ func (x *expansion[C]) multiple(lead monomial.ID, element basis.Index) line {
 		l.columns, l.list = x.sharedColumns(lead, f.Lead(), member)
 	} else {
 		l.columns = x.allocate(len(tail))
-		m.Ring.Table.Shift(l.columns, lead, ring.Table, f.Lead(), f.Monomials[1:])
+		x.shifts = append(x.shifts, monomial.Shift{Products: l.columns, Top: lead, Source: ring.Table, Lead: f.Lead(), Monomials: f.Monomials[1:]})
 	}
 	if x.sourceOf[element] == 0 {
 		x.sourceOf[element] = m.addSource(f.LeadCoefficient(), tail) + 1
@@ -150,7 +233,9 @@ func (x *expansion[C]) sharedColumns(lead, of monomial.ID, member *member[C]) ([
 	}
 	start := len(support) - len(member.coefficients)
 	if start < l.filled {
-		x.matrix.Ring.Table.Shift(l.columns[start:l.filled], lead, x.basis.Ring.Table, of, support[start:l.filled])
+		x.shifts = append(x.shifts, monomial.Shift{
+			Products: l.columns[start:l.filled], Top: lead, Source: x.basis.Ring.Table, Lead: of, Monomials: support[start:l.filled],
+		})
 		l.filled = start
 	}
 	return l.columns[start:], l.number
@@ -172,7 +257,7 @@ func (x *expansion[C]) allocate(n int) []monomial.ID {
 	last := len(x.chunks) - 1
 	if last < 0 || len(x.chunks[last])+n > cap(x.chunks[last]) {
 		last++
-		x.chunks = append(x.chunks, make([]monomial.ID, 0, max(n, 256<<min(last, 10))))
+		x.chunks = append(x.chunks, memory.Make[monomial.ID](max(n, 256<<min(last, 12)))[:0])
 	}
 	chunk := x.chunks[last]
 	x.chunks[last] = chunk[:len(chunk)+n]
@@ -182,11 +267,13 @@ func (x *expansion[C]) allocate(n int) []monomial.ID {
 func (x *expansion[C]) sortColumns() {
 	m := x.matrix
 	renamed := m.Ring.Table.Renumber()
-	for _, chunk := range x.chunks {
-		for i, id := range chunk {
-			chunk[i] = renamed[id]
+	spread(x.threads, len(x.chunks), 4, func(start, end int) {
+		for _, chunk := range x.chunks[start:end] {
+			for i, id := range chunk {
+				chunk[i] = renamed[id]
+			}
 		}
-	}
+	})
 	for i := range m.rows {
 		m.rows[i].lead = renamed[m.rows[i].lead]
 	}

@@ -8,6 +8,7 @@ import (
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
@@ -21,7 +22,7 @@ type residueVectors struct {
 }
 
 func newResidueVectors(field *coeff.Prime, width int) *residueVectors {
-	v := &residueVectors{field: field, kernel: kernel.NewPrime(field.Modulus(), width), acc: kernel.Aligned[uint64]((width + 7) &^ 7)}
+	v := &residueVectors{field: field, kernel: kernel.NewPrime(field.Modulus(), width), acc: memory.Aligned[uint64]((width + 7) &^ 7)}
 	v.one = v.kernel.Factor(1)
 	return v
 }

@@ -82,6 +82,9 @@ func EncodePlan(plan reduce.Plan, rank int) *wirepb.Plan {
 		return values
 	}
 	encoded := &wirepb.Plan{Pivots: encode(plan.Pivots), Rows: encode(plan.Rows), TailsOnly: plan.TailsOnly}
+	for _, part := range plan.Parts {
+		encoded.Parts = append(encoded.Parts, uint32(part.Pivots), uint32(part.Rows))
+	}
 	encoded.Monomials = AppendMonomials(nil, plan.Table, rank, used)
 	return encoded
 }
@@ -105,6 +108,14 @@ func DecodePlan[C any](b *basis.Basis[C], encoded *wirepb.Plan) (reduce.Plan, er
 		return rows
 	}
 	plan.Pivots, plan.Rows = decode(encoded.GetPivots()), decode(encoded.GetRows())
+	last := reduce.Part{}
+	for v := encoded.GetParts(); len(v) > 0; v = v[2:] {
+		if len(v) < 2 || int(v[0]) < last.Pivots || int(v[0]) > len(plan.Pivots) || int(v[1]) <= last.Rows || int(v[1]) > len(plan.Rows) {
+			return plan, malformed("a part")
+		}
+		last = reduce.Part{Pivots: int(v[0]), Rows: int(v[1])}
+		plan.Parts = append(plan.Parts, last)
+	}
 	return plan, err
 }
 

@@ -756,9 +756,11 @@ type Plan struct {
 	// As in Polynomials, but in the order of first use.
 	Monomials []byte `protobuf:"bytes,1,opt,name=monomials,proto3" json:"monomials,omitempty"`
 	// For each row, the index of its monomial and its element.
-	Pivots        []uint32 `protobuf:"varint,2,rep,packed,name=pivots,proto3" json:"pivots,omitempty"`
-	Rows          []uint32 `protobuf:"varint,3,rep,packed,name=rows,proto3" json:"rows,omitempty"`
-	TailsOnly     bool     `protobuf:"varint,4,opt,name=tails_only,json=tailsOnly,proto3" json:"tails_only,omitempty"`
+	Pivots    []uint32 `protobuf:"varint,2,rep,packed,name=pivots,proto3" json:"pivots,omitempty"`
+	Rows      []uint32 `protobuf:"varint,3,rep,packed,name=rows,proto3" json:"rows,omitempty"`
+	TailsOnly bool     `protobuf:"varint,4,opt,name=tails_only,json=tailsOnly,proto3" json:"tails_only,omitempty"`
+	// For each part, where it ends among the pivots and among the rows.
+	Parts         []uint32 `protobuf:"varint,5,rep,packed,name=parts,proto3" json:"parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -821,17 +823,28 @@ func (x *Plan) GetTailsOnly() bool {
 	return false
 }
 
-// MatrixTask asks for a survey, for the rows from start up to end, or for one
-// block of random combinations.
+func (x *Plan) GetParts() []uint32 {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
+// MatrixTask asks for a survey, for the rows from start up to end, for one block
+// of random combinations, or for the new pivots of a whole part of the plan.
 type MatrixTask struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Survey        bool                   `protobuf:"varint,1,opt,name=survey,proto3" json:"survey,omitempty"`
-	Exact         bool                   `protobuf:"varint,2,opt,name=exact,proto3" json:"exact,omitempty"`
-	Method        uint32                 `protobuf:"varint,3,opt,name=method,proto3" json:"method,omitempty"`
-	Start         uint32                 `protobuf:"varint,4,opt,name=start,proto3" json:"start,omitempty"`
-	End           uint32                 `protobuf:"varint,5,opt,name=end,proto3" json:"end,omitempty"`
-	Seed          uint64                 `protobuf:"fixed64,6,opt,name=seed,proto3" json:"seed,omitempty"`
-	Stream        uint64                 `protobuf:"fixed64,7,opt,name=stream,proto3" json:"stream,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Survey bool                   `protobuf:"varint,1,opt,name=survey,proto3" json:"survey,omitempty"`
+	Exact  bool                   `protobuf:"varint,2,opt,name=exact,proto3" json:"exact,omitempty"`
+	Method uint32                 `protobuf:"varint,3,opt,name=method,proto3" json:"method,omitempty"`
+	Start  uint32                 `protobuf:"varint,4,opt,name=start,proto3" json:"start,omitempty"`
+	End    uint32                 `protobuf:"varint,5,opt,name=end,proto3" json:"end,omitempty"`
+	Seed   uint64                 `protobuf:"fixed64,6,opt,name=seed,proto3" json:"seed,omitempty"`
+	Stream uint64                 `protobuf:"fixed64,7,opt,name=stream,proto3" json:"stream,omitempty"`
+	// Counted from 1.
+	Part uint32 `protobuf:"varint,8,opt,name=part,proto3" json:"part,omitempty"`
+	// Of a part: the base-2 logarithm of the odds against missing a pivot.
+	Odds          uint32 `protobuf:"varint,9,opt,name=odds,proto3" json:"odds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -915,13 +928,29 @@ func (x *MatrixTask) GetStream() uint64 {
 	return 0
 }
 
+func (x *MatrixTask) GetPart() uint32 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
+func (x *MatrixTask) GetOdds() uint32 {
+	if x != nil {
+		return x.Odds
+	}
+	return 0
+}
+
 // MatrixResult answers a MatrixTask.
 type MatrixResult struct {
 	state      protoimpl.MessageState `protogen:"open.v1"`
 	Remainders *Polynomials           `protobuf:"bytes,1,opt,name=remainders,proto3" json:"remainders,omitempty"`
 	// Of a survey.
-	Method        uint32 `protobuf:"varint,2,opt,name=method,proto3" json:"method,omitempty"`
-	Entries       uint64 `protobuf:"varint,3,opt,name=entries,proto3" json:"entries,omitempty"`
+	Method  uint32 `protobuf:"varint,2,opt,name=method,proto3" json:"method,omitempty"`
+	Entries uint64 `protobuf:"varint,3,opt,name=entries,proto3" json:"entries,omitempty"`
+	// Of a part: it ended on vanishing combinations.
+	Probable      bool `protobuf:"varint,4,opt,name=probable,proto3" json:"probable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -975,6 +1004,13 @@ func (x *MatrixResult) GetEntries() uint64 {
 		return x.Entries
 	}
 	return 0
+}
+
+func (x *MatrixResult) GetProbable() bool {
+	if x != nil {
+		return x.Probable
+	}
+	return false
 }
 
 // RunState is what a checkpoint holds of one run beside its basis.
@@ -1225,13 +1261,14 @@ const file_staircase_v1_algebra_proto_rawDesc = "" +
 	"\x04body\x18\x03 \x01(\fR\x04body\"7\n" +
 	"\tBasisTask\x12\x16\n" +
 	"\x06method\x18\x01 \x01(\rR\x06method\x12\x12\n" +
-	"\x04body\x18\x02 \x01(\fR\x04body\"o\n" +
+	"\x04body\x18\x02 \x01(\fR\x04body\"\x85\x01\n" +
 	"\x04Plan\x12\x1c\n" +
 	"\tmonomials\x18\x01 \x01(\fR\tmonomials\x12\x16\n" +
 	"\x06pivots\x18\x02 \x03(\rR\x06pivots\x12\x12\n" +
 	"\x04rows\x18\x03 \x03(\rR\x04rows\x12\x1d\n" +
 	"\n" +
-	"tails_only\x18\x04 \x01(\bR\ttailsOnly\"\xa6\x01\n" +
+	"tails_only\x18\x04 \x01(\bR\ttailsOnly\x12\x14\n" +
+	"\x05parts\x18\x05 \x03(\rR\x05parts\"\xce\x01\n" +
 	"\n" +
 	"MatrixTask\x12\x16\n" +
 	"\x06survey\x18\x01 \x01(\bR\x06survey\x12\x14\n" +
@@ -1240,13 +1277,16 @@ const file_staircase_v1_algebra_proto_rawDesc = "" +
 	"\x05start\x18\x04 \x01(\rR\x05start\x12\x10\n" +
 	"\x03end\x18\x05 \x01(\rR\x03end\x12\x12\n" +
 	"\x04seed\x18\x06 \x01(\x06R\x04seed\x12\x16\n" +
-	"\x06stream\x18\a \x01(\x06R\x06stream\"{\n" +
+	"\x06stream\x18\a \x01(\x06R\x06stream\x12\x12\n" +
+	"\x04part\x18\b \x01(\rR\x04part\x12\x12\n" +
+	"\x04odds\x18\t \x01(\rR\x04odds\"\x97\x01\n" +
 	"\fMatrixResult\x129\n" +
 	"\n" +
 	"remainders\x18\x01 \x01(\v2\x19.staircase.v1.PolynomialsR\n" +
 	"remainders\x12\x16\n" +
 	"\x06method\x18\x02 \x01(\rR\x06method\x12\x18\n" +
-	"\aentries\x18\x03 \x01(\x04R\aentries\"\x9d\x02\n" +
+	"\aentries\x18\x03 \x01(\x04R\aentries\x12\x1a\n" +
+	"\bprobable\x18\x04 \x01(\bR\bprobable\"\x9d\x02\n" +
 	"\bRunState\x12\x1c\n" +
 	"\talgorithm\x18\x01 \x01(\rR\talgorithm\x12\x1a\n" +
 	"\bfinished\x18\x02 \x01(\bR\bfinished\x12\x1a\n" +

@@ -1,0 +1,32 @@
+// Package memory allocates the large slices that the algebra reads at random.
+// On huge pages they take fewer faults to fill and fewer misses to reach.
+package memory
+
+import "unsafe"
+
+const hugePage = 2 << 20
+
+// Make returns a zeroed slice of length n.
+func Make[T any](n int) []T {
+	s := make([]T, n)
+	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage {
+		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+	}
+	return s
+}
+
+// Grow returns s with room for n more elements. It doubles, where append would
+// copy a large slice over and over.
+func Grow[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(Make[T](2*len(s) + 8*n)[:0], s...)
+}
+
+// Aligned returns n zero words that start on a cache line.
+func Aligned[W uint64 | int64](n int) []W {
+	words := Make[W](n + 8)
+	skip := int(-uintptr(unsafe.Pointer(&words[0])) % 64 / 8)
+	return words[skip : skip+n : skip+n]
+}
