@@ -28,13 +28,11 @@ const (
 	recordOverhead = 2048
 )
 
-var (
-	sealKey    = []byte{0} // sorts before the pieces' four-byte numbers
-	castagnoli = crc32.MakeTable(crc32.Castagnoli)
-)
+var sealKey = []byte{0} // sorts before the pieces' four-byte numbers
 
 // sealOf returns a value's length and the checksum of its name and bytes.
 func sealOf(name, value []byte) []byte {
+	castagnoli := crc32.MakeTable(crc32.Castagnoli) // made once, at its first use
 	sum := crc32.Update(crc32.Checksum(name, castagnoli), castagnoli, value)
 	return le.AppendUint32(le.AppendUint64(nil, uint64(len(value))), sum)
 }

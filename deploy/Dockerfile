@@ -1,0 +1,8 @@
+# `make image` builds the two static programs and hands them to this file.
+FROM scratch
+COPY coordinator worker /bin/
+# Mount the folder of a job at /job. An automatic checkpoint lands there too.
+WORKDIR /job
+ENV PATH=/bin XDG_STATE_HOME=/job
+USER 65532:65532
+CMD ["coordinator", "--help"]
