@@ -22,9 +22,9 @@ type Fractions[C any] interface {
 	Divide(a, b C) (C, bool)
 	// Combine returns a*x + b*y.
 	Combine(a, x, b, y C) C
-	// Specialise returns a random homomorphism from the ring to a finite field, or a
-	// nil field if there is none with elements of 32 bits.
-	Specialise(seed uint64) (Finite[uint32], func(C) uint32)
+	// Specialise returns a random homomorphism from the ring to a field of about 2^60
+	// elements, for one goroutine. The field is nil if there is no fast one.
+	Specialise(seed uint64) (Finite[Wide], func(C) Wide)
 }
 
 // Finite is a finite field whose zero is the zero value of E.
@@ -38,27 +38,24 @@ type Finite[E any] interface {
 	Normaliser(a E) E
 }
 
-// RandomPrime returns the field of a prime between PrimeLimit/2 and PrimeLimit.
-func RandomPrime(source *rand.PCG) *Prime {
-	for {
-		if p := source.Uint64()>>34 | PrimeLimit/2 | 1; new(big.Int).SetUint64(p).ProbablyPrime(0) {
-			return NewPrime(uint32(p))
-		}
-	}
-}
-
 // Residue returns a modulo p.
 func (f *Prime) Residue(a Int) uint32 {
-	var r uint32
+	if a.large == nil && a.small >= 0 {
+		return f.Reduce(uint64(a.small))
+	}
+	return uint32(residue(a, f.p))
+}
+
+func residue(a Int, p uint64) (r uint64) {
 	if a.large == nil {
-		r = f.Reduce(uint64(abs(a.small)))
+		r = uint64(abs(a.small)) % p
 	} else {
 		for _, w := range slices.Backward(a.large.Bits()) {
-			r = uint32(bits.Rem(uint(r), uint(w), uint(f.p)))
+			r = uint64(bits.Rem(uint(r), uint(w), uint(p)))
 		}
 	}
-	if a.Sign() < 0 {
-		return f.Neg(r)
+	if a.Sign() < 0 && r != 0 {
+		return p - r
 	}
 	return r
 }
@@ -94,7 +91,7 @@ func (Rationals) Combine(a, x, b, y Rat) Rat {
 	return IntRat(z.Add(z.Mul(a.num, x.num), z.Mul(b.num, y.num)))
 }
 
-func (Rationals) Specialise(seed uint64) (Finite[uint32], func(Rat) uint32) {
-	f := RandomPrime(rand.NewPCG(seed, 0))
-	return f, func(a Rat) uint32 { return f.Residue(a.num) }
+func (Rationals) Specialise(seed uint64) (Finite[Wide], func(Rat) Wide) {
+	f := RandomWidePrime(rand.NewPCG(seed, 0))
+	return f, func(a Rat) Wide { return f.Residue(a.num) }
 }

@@ -49,4 +49,3 @@ func (a powers) over(b powers) powers {
 
 // meet is the plain GECD.
 func (a powers) meet(b powers) powers { return merged(a, b, func(x, y int) int { return min(x, y) }) }
-

@@ -92,10 +92,12 @@ func (r *Ring[C]) Mul(f, g Poly[C]) Poly[C] {
 	if f.Len() > g.Len() {
 		f, g = g, f
 	}
-	switch f.Len() {
-	case 0:
+	switch {
+	case f.Len() == 0:
 		return f
-	case 1:
+	case f.IsConstant():
+		return r.Scale(f.numbers[0], g)
+	case f.Len() == 1:
 		f, g = r.align(f, g)
 		return r.settled(shifted(r.Scale(f.numbers[0], g), f.words, 1))
 	default:

@@ -14,8 +14,6 @@ type imager[C any] interface {
 	// interpolate returns the numbers of the leaves of the question's answer. They
 	// are only probably right.
 	interpolate(q *question[C], attempt int) ([]C, bool)
-	// narrowShadow returns a shadow with elements of 32 bits, or the zero value.
-	narrowShadow(random *rand.PCG) shadow[C, uint32]
 }
 
 // operand is a polynomial with its exponents unpacked.

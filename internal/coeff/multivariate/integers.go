@@ -125,9 +125,9 @@ func (g *integers) shadow(i int) (*coeff.Prime, shadow[coeff.Int, uint32]) {
 	return f, shadow[coeff.Int, uint32]{primeVectors{f}, f.Residue}
 }
 
-func (*integers) narrowShadow(random *rand.PCG) shadow[coeff.Int, uint32] {
-	f := coeff.RandomPrime(random)
-	return shadow[coeff.Int, uint32]{primeVectors{f}, f.Residue}
+func (*integers) wideShadow(random *rand.PCG) (coeff.WideField, func(coeff.Int) coeff.Wide) {
+	f := coeff.RandomWidePrime(random)
+	return f, f.Residue
 }
 
 func (g *integers) degreeBounds(a, b operand[coeff.Int], attempt int) []uint32 {

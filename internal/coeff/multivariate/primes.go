@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"staircase/internal/coeff"
+	"staircase/internal/coeff/univariate"
 )
 
 // OverPrime returns F_p[names].
@@ -63,7 +64,7 @@ func (g primeField[C]) interpolate(q *question[C], attempt int) ([]C, bool) {
 	return numbers, ok
 }
 
-func (primeField[C]) narrowShadow(*rand.PCG) shadow[C, uint32] { return shadow[C, uint32]{} }
+func (primeField[C]) wideShadow(*rand.PCG) (coeff.WideField, func(C) coeff.Wide) { return nil, nil }
 
 type plainSums[C any] struct {
 	field  coeff.Domain[C]
@@ -95,9 +96,8 @@ func (g smallPrime) scaled(c uint32, numbers []uint32) []uint32 {
 	return products
 }
 
-func (g smallPrime) narrowShadow(*rand.PCG) shadow[uint32, uint32] {
-	s, _ := g.images()
-	return s
+func (g smallPrime) wideShadow(*rand.PCG) (coeff.WideField, func(uint32) coeff.Wide) {
+	return univariate.WideExtension(g.prime), func(c uint32) coeff.Wide { return coeff.Wide{c} }
 }
 
 func (g smallPrime) newSums() sums[uint32] {

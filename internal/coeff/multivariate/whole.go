@@ -30,62 +30,56 @@ func (f Field[C]) Combine(a, x, b, y Fraction[C]) Fraction[C] {
 	return Whole(r.Dot([]Poly[C]{a.num, b.num}, []Poly[C]{x.num, y.num}))
 }
 
-func (f Field[C]) Specialise(seed uint64) (coeff.Finite[uint32], func(Fraction[C]) uint32) {
-	r, random := f.ring, rand.NewPCG(seed, golden)
-	s := r.ground.narrowShadow(random)
-	if s.field == nil {
+func (f Field[C]) Specialise(seed uint64) (coeff.Finite[coeff.Wide], func(Fraction[C]) coeff.Wide) {
+	random := rand.NewPCG(seed, golden)
+	field, image := f.ring.ground.wideShadow(random)
+	if field == nil {
 		return nil, nil
 	}
-	at := point[C, uint32]{shadow: s, ring: r}
-	for range r.names {
-		at.powers = append(at.powers, powers(s.field, s.field.random(random), 1))
+	at := point[C]{field: field, image: image}
+	for range f.ring.names {
+		at.powers = append(at.powers, []coeff.Wide{field.One(), field.Random(random)})
 	}
-	return s.field, func(a Fraction[C]) uint32 { return at.evaluate(a.num) }
+	return field, func(a Fraction[C]) coeff.Wide { return at.evaluate(f.ring.Exponents(a.num), a.num.numbers, 0) }
 }
 
-// point evaluates polynomials in a finite field, on one goroutine.
-type point[C, E any] struct {
-	shadow[C, E]
-	ring   *Ring[C]
-	powers [][]E // of each coordinate, from the zeroth to at least the first
-	column []uint32
+// point evaluates polynomials in a finite field.
+type point[C any] struct {
+	field  coeff.WideField
+	image  func(C) coeff.Wide
+	powers [][]coeff.Wide // the first few of each coordinate
 }
 
 // tabulated bounds the powers that a point keeps.
-const tabulated = 1 << 12
+const tabulated = 256
 
-func (p *point[C, E]) evaluate(a Poly[C]) E {
-	f, values := p.field, p.images(a.numbers)
-	for v := range p.powers {
-		if len(values) == 0 {
-			break
-		}
-		p.column = p.ring.layout(a).column(p.column[:0], a.words, v)
-		var degree uint32
-		for i, e := range p.column {
-			if e >= tabulated {
-				values[i], p.column[i] = f.Mul(values[i], raised(f, p.powers[v][1], e)), 0
-			}
-			degree = max(degree, p.column[i])
-		}
-		if int(degree) >= len(p.powers[v]) {
-			p.powers[v] = powers(f, p.powers[v][1], 2*degree)
-		}
-		f.mulPicked(values, p.powers[v], p.column)
+func (p *point[C]) power(v int, e uint32) coeff.Wide {
+	if e >= tabulated {
+		half := p.power(v, e/2)
+		return p.field.Mul(p.field.Mul(half, half), p.power(v, e%2))
 	}
-	var sum E
-	for _, c := range values {
-		sum = f.Add(sum, c)
+	for table := p.powers[v]; int(e) >= len(table); table = p.powers[v] {
+		p.powers[v] = append(table, p.field.Mul(table[len(table)-1], table[1]))
 	}
-	return sum
+	return p.powers[v][e]
 }
 
-func raised[E any](f vectors[E], c E, e uint32) E {
-	power := f.One()
-	for ; e > 0; e, c = e/2, f.Mul(c, c) {
-		if e%2 == 1 {
-			power = f.Mul(power, c)
-		}
+// evaluate adds up terms that agree in the variables before v, and leaves those out.
+func (p *point[C]) evaluate(exponents []uint32, numbers []C, v int) (sum coeff.Wide) {
+	n := len(p.powers)
+	if v == n {
+		return p.image(numbers[0])
 	}
-	return power
+	for start, end := 0, 0; start < len(numbers); start = end {
+		e := exponents[start*n+v]
+		for end < len(numbers) && exponents[end*n+v] == e {
+			end++
+		}
+		value := p.evaluate(exponents[start*n:], numbers[start:end], v+1)
+		if e > 0 {
+			value = p.field.Mul(value, p.power(v, e))
+		}
+		sum = p.field.Add(sum, value)
+	}
+	return sum
 }

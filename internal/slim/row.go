@@ -1,0 +1,127 @@
+package slim
+
+import (
+	"staircase/internal/basis"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// row is a polynomial under reduction, with its monomials in the task's table.
+type row[W any] struct {
+	monomials []monomial.ID
+	values    []W
+	sugar     int64
+}
+
+func (f row[W]) isZero() bool { return len(f.monomials) == 0 }
+
+// reducer is a stored polynomial: an element of the basis, or one that the task found.
+type reducer[C, W any] struct {
+	poly.Poly[C]
+	table  *monomial.Table
+	values []W // loaded at the first use
+	sugar  int64
+	weight int64
+	// replaces is the element that this is or stands in for, or basis.None.
+	replaces basis.Index
+}
+
+// Weight returns the weighted length of a polynomial whose monomials stand in table.
+func Weight[C any](ring *poly.Ring[C], table *monomial.Table, f poly.Poly[C]) int64 {
+	return weight(table, f.Monomials, f.Coefficients, ring.Domain.Size)
+}
+
+// weight counts each term by the size of its coefficient, and under an order that
+// eliminates once more for each degree by which it lies above the lead.
+func weight[W any](table *monomial.Table, monomials []monomial.ID, values []W, size func(W) int) (sum int64) {
+	graded, top := table.Graded(), table.Grade(monomials[0])
+	for i, m := range monomials {
+		excess := int64(0)
+		if !graded {
+			excess = min(max(table.Grade(m)-top, 0), 1<<16)
+		}
+		sum += int64(size(values[i])) * (1 + excess)
+	}
+	return sum
+}
+
+// multiple returns the multiple of g whose lead monomial is m.
+func (t *batch[C, W]) multiple(g *reducer[C, W], m monomial.ID) row[W] {
+	table := t.ring.Table
+	multiplier := table.Quotient(m, g.table, g.Lead())
+	f := t.ring.Multiple(multiplier, g.table, g.Poly)
+	product := row[W]{monomials: f.Monomials, sugar: g.sugar + table.Grade(multiplier)}
+	switch {
+	case f.IsZero(): // after an overflow
+	case f.Len() != g.Len() || &f.Coefficients[0] != &g.Coefficients[0]: // variables that do not commute
+		product.values = t.arithmetic.Load(t.ring.Domain.Canonical(f.Coefficients))
+	case g.values == nil:
+		g.values = t.load(g)
+		fallthrough
+	default:
+		product.values = g.values
+	}
+	return product
+}
+
+// cancel returns the combination of f and g that lacks term at of f, which has the
+// lead monomial of g.
+func (t *batch[C, W]) cancel(f row[W], at int, g row[W]) row[W] {
+	if t.failed() {
+		return row[W]{}
+	}
+	ar, table := t.arithmetic, t.ring.Table
+	a, b := ar.Cancel(f.values[at], g.values[0])
+	room, scaled := len(f.monomials)+len(g.monomials)-2, !ar.IsOne(a)
+	monomials, values := make([]monomial.ID, 0, room), make([]W, 0, room)
+	keep := func(from, to int) {
+		monomials = append(monomials, f.monomials[from:to]...)
+		if !scaled {
+			values = append(values, f.values[from:to]...)
+			return
+		}
+		for _, x := range f.values[from:to] {
+			values = append(values, ar.Mul(a, x))
+		}
+	}
+	keep(0, at)
+	i := at + 1
+	for j := 1; j < len(g.monomials); j++ {
+		m, start := g.monomials[j], i
+		for i < len(f.monomials) && f.monomials[i] != m && table.Compare(f.monomials[i], m) > 0 {
+			i++
+		}
+		if keep(start, i); scaled && t.failed() { // one product of coefficients may take long
+			return row[W]{}
+		}
+		var c W
+		if i < len(f.monomials) && f.monomials[i] == m {
+			c = ar.Combine(a, f.values[i], b, g.values[j])
+			i++
+		} else {
+			c = ar.Mul(b, g.values[j])
+		}
+		if !ar.IsZero(c) {
+			monomials, values = append(monomials, m), append(values, c)
+		}
+	}
+	keep(i, len(f.monomials))
+	if len(values) > 0 {
+		ar.Tidy(values)
+	}
+	return row[W]{monomials, values, max(f.sugar, g.sugar)}
+}
+
+func (t *batch[C, W]) lcm(r Row) monomial.ID {
+	table, f, g := t.ring.Table, t.element(r.First), t.element(r.Second)
+	return table.LCM(table.Import(f.table, f.Lead()), table.Import(g.table, g.Lead()))
+}
+
+// start returns the polynomial that a Row names.
+func (t *batch[C, W]) start(r Row) row[W] {
+	f, g, lcm := t.element(r.First), t.element(r.Second), t.lcm(r)
+	if f == g {
+		return t.multiple(f, lcm)
+	}
+	return t.cancel(t.multiple(f, lcm), 0, t.multiple(g, lcm))
+}
