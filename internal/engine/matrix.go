@@ -126,14 +126,17 @@ func (s *matrixStage[C]) survey(ctx context.Context, exact bool) (reduce.Method,
 	return results[0].method, nil
 }
 
+// mostTasks bounds the tasks that the rows of one matrix are cut into.
+const mostTasks = 256
+
 // cut divides the rows into tasks. The cut does not depend on the workers, so a
 // resumed round finds its saved tasks again.
 func (s *matrixStage[C]) cut(method reduce.Method) []*wirepb.MatrixTask {
-	rows, unit := len(s.plan.Rows), 4
+	rows, unit := len(s.plan.Rows), 1
 	if field, ok := any(s.run.basis.Ring.Domain).(*coeff.Prime); ok {
 		unit = reduce.BlockRows(field)
 	}
-	size := unit * (1 + rows/unit/256)
+	size := unit * (1 + rows/unit/mostTasks)
 	var tasks []*wirepb.MatrixTask
 	for start := 0; start < rows; start += size {
 		tasks = append(tasks, &wirepb.MatrixTask{Method: uint32(method), Start: uint32(start), End: uint32(min(start+size, rows))})

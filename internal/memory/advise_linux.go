@@ -7,12 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-var Off = os.Getenv("NOHUGE") != ""
-
 func adviseHuge(region []byte) {
-	if Off {
-		return
-	}
 	skip := -uintptr(unsafe.Pointer(&region[0])) % uintptr(os.Getpagesize())
 	_ = unix.Madvise(region[skip:], unix.MADV_HUGEPAGE) // only advice: a refusal costs speed alone
 }

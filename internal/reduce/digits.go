@@ -14,7 +14,7 @@ const (
 	halfDigit = 1 << (digitBits - 1)
 )
 
-// carry turns limbs of any size below 2^62 into digits, in place.
+// carry turns limbs below 2^63 - 2^38 in size into digits, in place.
 func carry(limbs []int64) []int64 {
 	over := int64(0)
 	for i, limb := range limbs {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
@@ -27,25 +26,24 @@ func NewHermite[C any](m *Matrix[C]) *Hermite[C] {
 	return &Hermite[C]{matrix: m, sweep: m.newSweep(), changed: map[monomial.ID]int{}}
 }
 
-var Settle = basis.Tune("SETTLE", 1)
-
-// Insert adds rows in the matrix's columns to the lattice.
+// Insert adds rows in the matrix's columns to the lattice. It then reduces the new
+// pivots by each other, which is what keeps their coefficients small.
 func (h *Hermite[C]) Insert(ctx context.Context, rows []poly.Poly[C]) error {
-	for _, f := range rows {
+	for i, f := range rows {
 		if err := h.insert(ctx, f); err != nil {
 			return err
 		}
-		if Settle == 1 {
+		if i%settleEvery == settleEvery-1 {
 			if err := h.reduceTails(ctx); err != nil {
 				return err
 			}
 		}
 	}
-	if Settle == 2 {
-		return h.reduceTails(ctx)
-	}
-	return nil
+	return h.reduceTails(ctx)
 }
+
+// settleEvery is the number of rows between two reductions of the pivots' tails.
+const settleEvery = 8
 
 // insert reduces a row. Where a remainder stays under a pivot, it makes the
 // exchange of Eder, Pfister and Popescu, Lemma 26: the GCD-polynomial becomes

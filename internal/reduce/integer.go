@@ -15,8 +15,9 @@ import (
 // under the pivot is carried.
 //
 // A factor's digit is at most 2^25 in size, so a limb stays below 2^25 times the
-// load: the sum of the largest digits of all planes added since the limbs were
-// last carried. They are carried before the load passes 2^37, so none passes 2^62.
+// burden: the sum of the largest digits of all planes added since the limbs were
+// last carried. They are carried before the burden passes maxBurden, which leaves
+// room below 2^63 for the carry from the limb before.
 type integerAccumulator struct {
 	*sweep[coeff.Int]
 	blocks [][]int64 // block k has limbs 8k to 8k+7 of every cell
@@ -30,8 +31,8 @@ type integerAccumulator struct {
 }
 
 const (
-	maxBurden = 1<<37 - 1
-	// planesAtOnce keeps the load of one pass well within maxBurden.
+	maxBurden = 1<<38 - 1<<14
+	// planesAtOnce keeps the burden of one pass well within maxBurden.
 	planesAtOnce = 1024
 	// A divisor below shortDivisor, shifted by a digit, fits a word.
 	shortDivisor = 1 << (62 - digitBits)

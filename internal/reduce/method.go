@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math/rand/v2"
 
-	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/poly"
 )
@@ -82,9 +81,6 @@ func (m *Matrix[C]) Survey(exact bool) Method {
 	field, ok := any(m.Ring.Domain).(*coeff.Prime)
 	if !ok {
 		return RowByRow
-	}
-	if v := basis.Tune("METHOD", -1); v >= 0 && !m.tailsOnly {
-		return Method(v)
 	}
 	rows, lanes := float64(len(m.rows)), float64(BlockRows(field))
 	pass := blockCost(m.reducers) + blockColumn*float64(len(m.reducerOf))

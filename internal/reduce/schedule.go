@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 )
@@ -49,11 +48,13 @@ type pass struct {
 	length int32
 }
 
-var (
-	// tileColumns keeps a tile's accumulators within half a megabyte.
-	tileColumns = basis.Tune("TILE", 4096)
+const (
+	// tileColumns keeps a tile's accumulators within 4 MB. Tiles for the second
+	// cache were slower: bundles already make the kernel wait on arithmetic, and
+	// each further piece costs cache misses of its own.
+	tileColumns = 1 << 15
 	// shortestPass is the length below which a piece does not repay a pass of its own.
-	shortestPass = basis.Tune("PASS", 32)
+	shortestPass = 256
 )
 
 func newSchedule(m *Matrix[uint32], field *coeff.Prime) *schedule {
@@ -73,11 +74,9 @@ func newSchedule(m *Matrix[uint32], field *coeff.Prime) *schedule {
 	}
 	s.arrange(0, len(m.rows))
 	s.arrange(len(m.rows), len(s.lines))
-	if basis.Tune("SORT", 1) == 1 {
-		for i := range s.tiles {
-			// Multiples of one element follow each other while its coefficients are cached.
-			slices.SortFunc(s.tiles[i].inherited, func(a, b pass) int { return cmp.Compare(s.lines[a.slot].source, s.lines[b.slot].source) })
-		}
+	for i := range s.tiles {
+		// Multiples of one element follow each other while its coefficients are cached.
+		slices.SortFunc(s.tiles[i].inherited, func(a, b pass) int { return cmp.Compare(s.lines[a.slot].source, s.lines[b.slot].source) })
 	}
 	return s
 }
@@ -132,7 +131,7 @@ func (s *schedule) place(p pass) {
 		columns := l.columns[len(l.columns)-int(p.from):][:p.length]
 		t, piece := s.tileOf(columns[0]), p
 		if len(columns) >= 2*shortestPass {
-			floor := columns[shortestPass-1] / monomial.ID(tileColumns) * monomial.ID(tileColumns)
+			floor := columns[shortestPass-1] / tileColumns * tileColumns
 			if n := sort.Search(len(columns), func(i int) bool { return columns[i] < floor }); len(columns)-n >= shortestPass {
 				piece.length = int32(n)
 			}

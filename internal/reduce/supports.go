@@ -132,7 +132,7 @@ func (s *supports[C]) share(b *basis.Basis[C], c cluster, p uint32) {
 		s.owner[m] = int32(at)
 	}
 	// Chance alone makes one coefficient in p zero.
-	leastDensity := float64(basis.Tune("DENS", 60)) / 100 * (1 - 0.7/float64(p))
+	leastDensity := 0.4 * (1 - 0.7/float64(p))
 	for _, i := range c.elements {
 		f := b.At(i)
 		tail, start := f.Tail(), int(s.owner[f.Monomials[1]])
