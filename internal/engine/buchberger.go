@@ -1,14 +1,233 @@
 package engine
 
 import (
+	"cmp"
+	"context"
+	"slices"
+
 	"staircase/internal/basis"
+	"staircase/internal/coeff"
+	"staircase/internal/monomial"
+	"staircase/internal/pairs"
 	"staircase/internal/poly"
+	"staircase/internal/reduce"
+	"staircase/internal/wire"
+	"staircase/internal/wire/wirepb"
 )
 
-func checkBuchberger[C any](ring *poly.Ring[C], options Options) error {
-	return &Refusal{"the algorithm " + chooseAlgorithm(ring.Spec, options).String() + ", on the order " + ring.Spec.Order.String() + ", is not supported"}
+// buchbergerBatch is the number of pairs in a round. It does not follow the number
+// of workers, so that the tails of a local standard basis do not either.
+var buchbergerBatch = basis.Tune("BATCH", 16)
+
+// buchberger is sBBA, Algorithm 3 of Eder, Pfister and Popescu. A round either
+// reduces a few pairs, each in a task, or the tails that the last round's new
+// elements reduce, which keeps coefficients near the size of the answer's.
+type buchberger[C any] struct {
+	pairLoop[C]
+	local   bool        // the order is not global
+	history *history[C] // nil unless the run tracks cofactors
+
+	plan        reduce.DivisionPlan
+	outcomes    []reduce.Outcome[C]
+	threadTasks int64
+	fresh       []basis.Index // added by the last merge
+
+	exchanges, skipped int64
+	work               int64
 }
 
-func newBuchberger[C any](*run[C]) strategy[C] { return nil }
+func checkBuchberger[C any](ring *poly.Ring[C], options Options) error {
+	if options.Reducer > Classic && ring.Spec.Order.Locality() != monomial.Global {
+		return &Refusal{"--reducer " + options.Reducer.String() + " needs a global order: under " + ring.Spec.Order.String() + " a thread need not end; use classic"}
+	}
+	return nil
+}
 
-func newBuchbergerWorker[C any](b *basis.Basis[C]) worker { return newMatrixWorker(b) }
+func newBuchberger[C any](r *run[C]) strategy[C] { return newSBBA(r) }
+
+func newSBBA[C any](r *run[C]) *buchberger[C] {
+	return &buchberger[C]{
+		pairLoop: newPairLoop(r, pairs.Rules{Sugar: basis.Tune("SUGAR", 1) == 1 || !r.basis.Ring.Table.Graded()}),
+		local:    r.basis.Ring.Spec.Order.Locality() != monomial.Global,
+		plan:     reduce.DivisionPlan{Completing: true},
+	}
+}
+
+var dividendKinds = [...]reduce.DividendKind{
+	pairs.SPolynomial: reduce.SPolynomial, pairs.GCDPolynomial: reduce.GCDPolynomial, pairs.Generator: reduce.WholeElement,
+}
+
+func (s *buchberger[C]) next() bool {
+	if len(s.fresh) > 0 && s.history == nil {
+		s.plan.Corner = reduce.HighestCorner(s.basis)
+	}
+	s.plan.Dividends, s.fresh = s.unsettledTails(), nil
+	for len(s.plan.Dividends) == 0 && s.take(buchbergerBatch) {
+		for _, p := range s.batch.Pairs {
+			if s.options.Pairs == OnePair && p.Kind == pairs.SPolynomial && s.incomparable(p.Pair) {
+				s.skipped++
+			} else {
+				s.plan.Dividends = append(s.plan.Dividends, reduce.Dividend{Kind: dividendKinds[p.Kind], First: p.First, Second: p.Second})
+			}
+		}
+		if len(s.plan.Dividends) == 0 {
+			s.pairs.Done()
+		}
+	}
+	return len(s.plan.Dividends) > 0
+}
+
+// incomparable reports whether neither lead coefficient divides the other, so that
+// Condition 3 of Theorem 17 asks for the GCD-polynomial alone.
+//
+// The criteria may still lean on the S-polynomial. In the end some lead term
+// divides that of the GCD-polynomial, and its element makes a chain of two pairs
+// whose terms are proper divisors of this pair's: Lemma 15, only later.
+func (s *buchberger[C]) incomparable(p pairs.Pair) bool {
+	d, a, b := s.basis.Ring.Domain, s.basis.At(p.First).LeadCoefficient(), s.basis.At(p.Second).LeadCoefficient()
+	return !coeff.Divides(d, a, b) && !coeff.Divides(d, b, a)
+}
+
+// unsettledTails lists the live elements with a tail term that a fresh one reduces.
+func (s *buchberger[C]) unsettledTails() (tails []reduce.Dividend) {
+	if s.local || len(s.fresh) == 0 || basis.Tune("TAILS", 1) == 0 {
+		return nil
+	}
+	b, table := s.basis, s.basis.Ring.Table
+	for _, l := range b.Live() {
+		if slices.ContainsFunc(s.fresh, func(i basis.Index) bool { return reducesTail(b.Ring, b.At(i).Poly, b.At(l.Index).Poly) }) {
+			tails = append(tails, reduce.Dividend{Kind: reduce.TailOfElement, First: l.Index, Second: l.Index})
+		}
+	}
+	_ = table
+	return tails
+}
+
+func reducesTail[C any](ring *poly.Ring[C], g, f poly.Poly[C]) bool {
+	for i := 1; i < f.Len() && !g.IsZero() && ring.Table.Compare(f.Monomials[i], g.Lead()) >= 0; i++ {
+		if ring.Table.Divides(g.Lead(), f.Monomials[i]) && reduce.Reduces(ring.Domain, g.LeadCoefficient(), f.Coefficients[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *buchberger[C]) reduce(ctx context.Context) (err error) {
+	stage := newDivisionStage(s.run, s.plan)
+	s.outcomes, err = stage.normalForms(ctx, s.env.Pool.Slots())
+	s.threadTasks = stage.threadTasks
+	return err
+}
+
+// An arrival is a step of a task, normalised and in the basis's ring.
+type arrival[C any] struct {
+	poly.Poly[C]
+	role     reduce.Role
+	sugar    int64
+	dividend reduce.Dividend
+	line     int // in the history
+}
+
+func (s *buchberger[C]) merge() {
+	arrivals := s.arrivals()
+	for _, a := range arrivals {
+		switch {
+		case a.dividend.Kind == reduce.TailOfElement:
+			s.basis.Rewrite(a.dividend.First, a.Poly)
+			s.history.name(a.dividend.First, a.line)
+		case a.role == reduce.MoraReducer:
+			s.history.name(s.basis.Append(a.Poly, a.sugar, basis.Retired), a.line)
+		case a.role == reduce.Unfinished || s.overtaken(a):
+			i := s.basis.Append(a.Poly, a.sugar, basis.Input)
+			s.pairs.Push(pairs.Pair{First: i, Second: i, Kind: pairs.Generator})
+			s.history.name(i, a.line)
+		default:
+			s.keepReducers(a)
+			i := s.add(a.Poly, a.sugar)
+			s.fresh = append(s.fresh, i)
+			s.history.name(i, a.line)
+		}
+	}
+	s.pairs.Done()
+	s.progress.ThreadTasks += s.threadTasks
+	s.outcomes = nil
+}
+
+// arrivals counts the round's outcomes and returns their steps, the least first.
+func (s *buchberger[C]) arrivals() (all []arrival[C]) {
+	ring := s.basis.Ring
+	for i, outcome := range s.outcomes {
+		x, lines := s.plan.Dividends[i], s.history.record(outcome, true)
+		s.exchanges, s.work = s.exchanges+int64(outcome.Exchanges), s.work+outcome.Work
+		if x.Kind == reduce.SPolynomial || x.Kind == reduce.GCDPolynomial {
+			s.progress.PairsReduced++
+		}
+		if outcome.Last().IsZero() {
+			s.progress.ZeroReductions++
+		}
+		for j, step := range outcome.Steps {
+			if step.IsZero() || step.Role == reduce.Intermediate {
+				continue
+			}
+			f := ring.Normalised(ring.Import(outcome.Table, []poly.Poly[C]{step.Poly})[0])
+			a := arrival[C]{Poly: f, role: step.Role, sugar: ring.Grade(f), dividend: x, line: lines + j}
+			if !s.local {
+				a.sugar = max(a.sugar, step.Sugar, s.batch.Degree)
+			}
+			all = append(all, a)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b arrival[C]) int {
+		return cmp.Or(cmp.Compare(a.sugar, b.sugar), cmp.Compare(ring.Table.Grade(a.Lead()), ring.Table.Grade(b.Lead())), ring.Table.Compare(a.Lead(), b.Lead()),
+			ring.Domain.CompareNorm(a.LeadCoefficient(), b.LeadCoefficient()), cmp.Compare(a.Len(), b.Len()))
+	})
+	return all
+}
+
+// overtaken reports whether a remainder must be reduced again, by an element of this
+// same merge. A GCD-polynomial is needed until a single lead term divides its own.
+func (s *buchberger[C]) overtaken(a arrival[C]) bool {
+	ring := s.basis.Ring
+	return slices.ContainsFunc(s.fresh, func(i basis.Index) bool {
+		g := s.basis.At(i)
+		return ring.Table.Divides(g.Lead(), a.Lead()) &&
+			(!s.local || a.dividend.Kind != reduce.GCDPolynomial || coeff.Divides(ring.Domain, g.LeadCoefficient(), a.LeadCoefficient()))
+	})
+}
+
+// keepReducers copies the elements that a will retire into Mora's reducers, if
+// their ecart is less than its own. No pair names a copy, so it is never forgotten.
+func (s *buchberger[C]) keepReducers(a arrival[C]) {
+	if !s.local {
+		return
+	}
+	b, ring := s.basis, s.basis.Ring
+	for _, l := range b.Live() {
+		g := b.At(l.Index)
+		if ring.Table.Divides(a.Lead(), l.Monomial) && coeff.Divides(ring.Domain, a.LeadCoefficient(), g.LeadCoefficient()) &&
+			g.Sugar-ring.Table.Grade(l.Monomial) < a.sugar-ring.Table.Grade(a.Lead()) {
+			s.history.name(b.Append(g.Poly, g.Sugar, basis.Retired), s.history.lineOf(l.Index))
+		}
+	}
+}
+
+func (s *buchberger[C]) save() []byte {
+	return wire.Marshal(&wirepb.BuchbergerState{Pairs: s.pairLoop.save(), Exchanges: uint64(s.exchanges), Skipped: uint64(s.skipped)})
+}
+
+func (s *buchberger[C]) restore(saved []byte) error {
+	var state wirepb.BuchbergerState
+	if err := wire.Unmarshal(saved, &state); err != nil {
+		return err
+	}
+	s.exchanges, s.skipped = int64(state.GetExchanges()), int64(state.GetSkipped())
+	for _, l := range s.basis.Live() {
+		s.fresh = append(s.fresh, l.Index)
+	}
+	return s.pairLoop.restore(state.GetPairs())
+}
+
+func (s *buchberger[C]) describe(p *Progress) {
+	s.pairLoop.describe(p)
+	p.Counts["exchanges"], p.Counts["one_pair_criterion"] = s.exchanges, s.skipped
+}

@@ -1,0 +1,105 @@
+package reduce
+
+import (
+	"context"
+	"slices"
+
+	"staircase/internal/basis"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+)
+
+// The reduction machines of Şurlea and Crăciun reduce each term of a polynomial in
+// a thread of its own, by one fixed reducer for each monomial. That is linear, so
+// the remainders of any parts add up to the classic remainder (their Theorem 22).
+// A division with remainder is not linear: a thread stops at a monomial whose
+// reducer has a lead coefficient other than 1, and leaves it to the LastPass.
+
+// Part is one of Count runs of consecutive terms of a dividend.
+type Part struct{ Dividend, Index, Count int }
+
+func termsOf[C any](f poly.Poly[C], p Part) poly.Poly[C] {
+	return f.Terms(f.Len()*p.Index/p.Count, f.Len()*(p.Index+1)/p.Count)
+}
+
+// threadReducer is the selection strategy of the machines.
+func (v *Division[C]) threadReducer(table *monomial.Table, m monomial.ID) basis.Index {
+	i := v.basis.Reducer(table, m)
+	if i != basis.None && v.FirstDivisor {
+		i = slices.Min(v.basis.Divisors(nil, table, m))
+	}
+	if i == basis.None || !v.basis.Ring.Domain.IsOne(v.basis.At(i).LeadCoefficient()) {
+		return basis.None
+	}
+	return i
+}
+
+// expand returns a dividend as a polynomial.
+func (d *divider[C]) expand(dividend int) poly.Poly[C] {
+	return d.terms.drain(d.load(d.Dividends[dividend]))
+}
+
+// Machine runs some threads of a dividend, and sums their leaves (Algorithm 23).
+// All threads take each step together, and leaves on one monomial go on as one:
+// apart, their number would grow exponentially with the depth.
+func (v *Division[C]) Machine(ctx context.Context, p Part) (Outcome[C], error) {
+	d := v.newDivider(ctx)
+	irreducible := newTermHeap(d.ring)
+	for leaves := termsOf(d.expand(p.Dividend), p); !leaves.IsZero() && !d.failed(); leaves = d.terms.drain(poly.Poly[C]{}) {
+		for j, m := range leaves.Monomials {
+			if i := v.threadReducer(d.ring.Table, m); i != basis.None && !d.failed() {
+				d.divideBy(i, leaves.Coefficients[j], m)
+			} else {
+				irreducible.add(d.domain.One(), leaves.Terms(j, j+1))
+			}
+		}
+	}
+	d.emit(irreducible.drain(poly.Poly[C]{}), Remainder)
+	return d.outcome()
+}
+
+// A threadGraph has a vertex for each monomial that a thread of some dividend can
+// reach, and edges to its substitution. That is F4's matrix.
+type threadGraph[C any] struct {
+	matrix    *Matrix[C]
+	dividends []poly.Poly[C] // in its columns
+}
+
+// CachedMachine is Machine with each monomial expanded once, for all threads of
+// all dividends (Algorithm 24). Coefficients flow down the graph.
+func (v *Division[C]) CachedMachine(ctx context.Context, p Part) (Outcome[C], error) {
+	g, err := v.threadGraph(ctx)
+	if err != nil {
+		return Outcome[C]{}, err
+	}
+	return Outcome[C]{Table: g.matrix.Ring.Table, Steps: []Step[C]{{Poly: g.matrix.Remainder(termsOf(g.dividends[p.Dividend], p))}}}, nil
+}
+
+// threadGraph builds the graph for the first task that asks.
+func (v *Division[C]) threadGraph(ctx context.Context) (*threadGraph[C], error) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if v.graph != nil {
+		return v.graph, nil
+	}
+	d := v.newDivider(ctx)
+	var expanded []poly.Poly[C]
+	for i := range v.Dividends {
+		expanded = append(expanded, d.expand(i))
+	}
+	if _, err := d.outcome(); err != nil {
+		return nil, err
+	}
+	roots := d.ring.Fork()
+	plan, batch := Plan{Table: roots.Table, Reducer: v.threadReducer}, poly.Batch[C]{Table: roots.Table, Polys: roots.Import(d.ring.Table, expanded)}
+	for m := range monomial.ID(roots.Table.Len()) {
+		plan.Columns = append(plan.Columns, m)
+	}
+	matrix, err := v.builder.Build(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
+	dividends, _ := matrix.Adopt(batch) // all its monomials are columns
+	v.graph = &threadGraph[C]{matrix: matrix, dividends: dividends}
+	return v.graph, nil
+}
