@@ -17,7 +17,7 @@ import (
 
 // buchbergerBatch is the number of pairs in a round. It does not follow the number
 // of workers, so that the tails of a local standard basis do not either.
-var buchbergerBatch = basis.Tune("BATCH", 16)
+const buchbergerBatch = 16
 
 // buchberger is sBBA, Algorithm 3 of Eder, Pfister and Popescu. A round either
 // reduces a few pairs, each in a task, or the tails that the last round's new
@@ -47,7 +47,7 @@ func newBuchberger[C any](r *run[C]) strategy[C] { return newSBBA(r) }
 
 func newSBBA[C any](r *run[C]) *buchberger[C] {
 	return &buchberger[C]{
-		pairLoop: newPairLoop(r, pairs.Rules{Sugar: basis.Tune("SUGAR", 1) == 1 || !r.basis.Ring.Table.Graded()}),
+		pairLoop: newPairLoop(r, pairs.Rules{Sugar: true}),
 		local:    r.basis.Ring.Spec.Order.Locality() != monomial.Global,
 		plan:     reduce.DivisionPlan{Completing: true},
 	}
@@ -90,16 +90,15 @@ func (s *buchberger[C]) incomparable(p pairs.Pair) bool {
 
 // unsettledTails lists the live elements with a tail term that a fresh one reduces.
 func (s *buchberger[C]) unsettledTails() (tails []reduce.Dividend) {
-	if s.local || len(s.fresh) == 0 || basis.Tune("TAILS", 1) == 0 {
+	if s.local || len(s.fresh) == 0 {
 		return nil
 	}
-	b, table := s.basis, s.basis.Ring.Table
+	b := s.basis
 	for _, l := range b.Live() {
 		if slices.ContainsFunc(s.fresh, func(i basis.Index) bool { return reducesTail(b.Ring, b.At(i).Poly, b.At(l.Index).Poly) }) {
 			tails = append(tails, reduce.Dividend{Kind: reduce.TailOfElement, First: l.Index, Second: l.Index})
 		}
 	}
-	_ = table
 	return tails
 }
 

@@ -153,7 +153,7 @@ func (r *reduction[C]) express(ctx context.Context, env engine.Env, remainders [
 		for i, f := range remainders {
 			members[i] = r.ring.Sub(r.dividends[i], f)
 		}
-		d, err = derive(ctx, env, ring, inOrderOf(ring, r.ring, r.generators), inOrderOf(ring, r.ring, members))
+		d, err = engine.Divide(ctx, env, ring, inOrderOf(ring, r.ring, r.generators), inOrderOf(ring, r.ring, members), engine.Dividing{Complete: true, Track: true})
 		if err == nil && slices.ContainsFunc(d.Results, func(line int) bool { return !d.Lines[line].IsZero() }) {
 			err = errNotCongruent
 		}
@@ -162,6 +162,25 @@ func (r *reduction[C]) express(ctx context.Context, env engine.Env, remainders [
 		return nil, err
 	}
 	return r.expand(ctx, d)
+}
+
+// membershipRing returns the ring in which to show that polynomials lie in an ideal.
+// That does not depend on a global order, and grevlex is mostly the cheapest.
+func membershipRing[C any](ring *poly.Ring[C]) *poly.Ring[C] {
+	spec := ring.Spec
+	if ring.Algebra != nil || spec.Order.Locality() != monomial.Global || ring.Table.Graded() {
+		return ring.Fork()
+	}
+	spec.Order = monomial.Uniform(monomial.DegRevLex, len(spec.Variables))
+	return poly.NewRing(spec, ring.Domain)
+}
+
+// inOrderOf rewrites polynomials for a ring that differs at most in its order.
+func inOrderOf[C any](to, from *poly.Ring[C], polys []poly.Poly[C]) (rewritten []poly.Poly[C]) {
+	for _, f := range polys {
+		rewritten = append(rewritten, to.Reordered(from.Table, f))
+	}
+	return rewritten
 }
 
 // expand turns the results of a derivation into identities.
