@@ -13,10 +13,10 @@ import (
 	"staircase/internal/wire/wirepb"
 )
 
-// A divisionTask is the normal form of a dividend, one Part of its threads if
+// A divisionTask is the normal form of a dividend, one part of its threads if
 // Count is not zero, or the last pass over their sum if that has a table.
 type divisionTask[C any] struct {
-	reduce.Part
+	reduce.Threads
 	sum poly.Batch[C]
 }
 
@@ -41,16 +41,16 @@ func (s divisionSite[C]) compute(ctx context.Context, task divisionTask[C]) (red
 	case !s.threaded(task.Dividend):
 		return s.Classic(ctx, task.Dividend)
 	case task.Count > 0:
-		return s.threads(ctx, task.Part)
+		return s.threads(ctx, task.Threads)
 	}
-	outcome, err := s.threads(ctx, reduce.Part{Dividend: task.Dividend, Count: 1})
+	outcome, err := s.threads(ctx, reduce.Threads{Dividend: task.Dividend, Count: 1})
 	if err != nil || s.ring.Domain.IsField() {
 		return outcome, err
 	}
 	return s.LastPass(ctx, outcome.Table, outcome.Last().Poly)
 }
 
-func (s divisionSite[C]) threads(ctx context.Context, part reduce.Part) (reduce.Outcome[C], error) {
+func (s divisionSite[C]) threads(ctx context.Context, part reduce.Threads) (reduce.Outcome[C], error) {
 	if s.reducer == Machine {
 		return s.Machine(ctx, part)
 	}
@@ -97,7 +97,7 @@ func (s *divisionStage[C]) normalForms(ctx context.Context, slots int) ([]reduce
 		sum := s.sum(results[at : at+task.Count])
 		outcomes[task.Dividend] = reduce.Outcome[C]{Table: sum.Table, Steps: []reduce.Step[C]{{Poly: sum.Polys[0]}}}
 		if !s.ring.Domain.IsField() && !sum.Polys[0].IsZero() {
-			lastPasses = append(lastPasses, divisionTask[C]{Part: reduce.Part{Dividend: task.Dividend}, sum: sum})
+			lastPasses = append(lastPasses, divisionTask[C]{Threads: reduce.Threads{Dividend: task.Dividend}, sum: sum})
 		}
 	}
 	if results, err = s.runTasks(ctx, lastPasses); err != nil {
@@ -113,10 +113,10 @@ func (s *divisionStage[C]) normalForms(ctx context.Context, slots int) ([]reduce
 func (s *divisionStage[C]) cut(dividend, parts int) (tasks []divisionTask[C]) {
 	x, b := s.Dividends[dividend], s.run.basis
 	if parts = min(parts, max(b.At(x.First).Len(), b.At(x.Second).Len())); parts < 2 || !s.threaded(dividend) {
-		return []divisionTask[C]{{Part: reduce.Part{Dividend: dividend}}}
+		return []divisionTask[C]{{Threads: reduce.Threads{Dividend: dividend}}}
 	}
 	for i := range parts {
-		tasks = append(tasks, divisionTask[C]{Part: reduce.Part{Dividend: dividend, Index: i, Count: parts}})
+		tasks = append(tasks, divisionTask[C]{Threads: reduce.Threads{Dividend: dividend, Index: i, Count: parts}})
 	}
 	return tasks
 }
@@ -209,7 +209,7 @@ func (w *divisionWorker[C]) do(ctx context.Context, body []byte) ([]byte, error)
 	if err := wire.Unmarshal(body, &encoded); err != nil {
 		return nil, err
 	}
-	task := divisionTask[C]{Part: reduce.Part{Dividend: int(encoded.GetDividend()), Index: int(encoded.GetPart()), Count: int(encoded.GetParts())}}
+	task := divisionTask[C]{Threads: reduce.Threads{Dividend: int(encoded.GetDividend()), Index: int(encoded.GetPart()), Count: int(encoded.GetParts())}}
 	if w.site.Division == nil || task.Dividend >= len(w.site.Dividends) || task.Index >= max(task.Count, 1) {
 		return nil, reduce.ErrTask
 	}

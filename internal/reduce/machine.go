@@ -15,10 +15,10 @@ import (
 // A division with remainder is not linear: a thread stops at a monomial whose
 // reducer has a lead coefficient other than 1, and leaves it to the LastPass.
 
-// Part is one of Count runs of consecutive terms of a dividend.
-type Part struct{ Dividend, Index, Count int }
+// Threads names one of Count runs of consecutive terms of a dividend.
+type Threads struct{ Dividend, Index, Count int }
 
-func termsOf[C any](f poly.Poly[C], p Part) poly.Poly[C] {
+func termsOf[C any](f poly.Poly[C], p Threads) poly.Poly[C] {
 	return f.Terms(f.Len()*p.Index/p.Count, f.Len()*(p.Index+1)/p.Count)
 }
 
@@ -42,7 +42,7 @@ func (d *divider[C]) expand(dividend int) poly.Poly[C] {
 // Machine runs some threads of a dividend, and sums their leaves (Algorithm 23).
 // All threads take each step together, and leaves on one monomial go on as one:
 // apart, their number would grow exponentially with the depth.
-func (v *Division[C]) Machine(ctx context.Context, p Part) (Outcome[C], error) {
+func (v *Division[C]) Machine(ctx context.Context, p Threads) (Outcome[C], error) {
 	d := v.newDivider(ctx)
 	irreducible := newTermHeap(d.ring)
 	for leaves := termsOf(d.expand(p.Dividend), p); !leaves.IsZero() && !d.failed(); leaves = d.terms.drain(poly.Poly[C]{}) {
@@ -67,7 +67,7 @@ type threadGraph[C any] struct {
 
 // CachedMachine is Machine with each monomial expanded once, for all threads of
 // all dividends (Algorithm 24). Coefficients flow down the graph.
-func (v *Division[C]) CachedMachine(ctx context.Context, p Part) (Outcome[C], error) {
+func (v *Division[C]) CachedMachine(ctx context.Context, p Threads) (Outcome[C], error) {
 	g, err := v.threadGraph(ctx)
 	if err != nil {
 		return Outcome[C]{}, err
