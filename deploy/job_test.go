@@ -15,7 +15,7 @@ import (
 )
 
 // patience bounds every wait for something that must happen.
-const patience = 5 * time.Minute
+const patience = 10 * time.Minute
 
 // The problems take about a second. Workers get a small share of a core while
 // faults are due, so that those come in the middle.

@@ -113,7 +113,11 @@ func (f *computeFlags) compute(a *app, name string, problem solve.Problem) (err 
 }
 
 func (f *computeFlags) checkProblem(problem solve.Problem, options solve.Options) error {
-	if err := f.style.Format.Check(problem.Spec()); err != nil {
+	err := f.style.Format.Check(problem.Spec())
+	if err == nil && !solve.Ask(problem).Commutes() {
+		err = f.style.Format.CheckAlgebra()
+	}
+	if err != nil {
 		return badUsage("%w", err)
 	}
 	return problem.Check(options)

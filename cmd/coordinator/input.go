@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -23,18 +24,13 @@ func (f *inputFlags) bind(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.Vars, "vars", nil, "the `VARIABLES` of a bare list, largest first, separated by commas")
 }
 
-// source parses the problem at path.
-func (f *inputFlags) source(path string) (*syntax.Source, error) {
+// problem reads the problem at path, and tells the user what was assumed.
+func (f *inputFlags) problem(a *app, path string) (solve.Problem, error) {
 	data, err := readInput(path)
 	if err != nil {
 		return nil, err
 	}
-	return syntax.Read(inputName(path), data, f.Overrides)
-}
-
-// problem reads the problem at path, and tells the user what was assumed.
-func (f *inputFlags) problem(a *app, path string) (solve.Problem, error) {
-	source, err := f.source(path)
+	source, err := syntax.Read(inputName(path), data, f.Overrides)
 	if err != nil {
 		return nil, err
 	}
@@ -43,10 +39,15 @@ func (f *inputFlags) problem(a *app, path string) (solve.Problem, error) {
 	return problem, err
 }
 
-// sayNotes prints a source's notes. Evaluating the source may add to them.
+// sayNotes prints a source's notes, or under --quiet its warnings. Evaluating the
+// source may add to them.
 func (a *app) sayNotes(source *syntax.Source) {
-	for _, note := range source.Notes {
-		a.say("%s", note)
+	notes := source.Notes
+	if a.quiet {
+		notes = source.Warnings
+	}
+	for _, note := range notes {
+		fmt.Fprintln(os.Stderr, note)
 	}
 }
 

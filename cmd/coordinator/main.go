@@ -71,6 +71,7 @@ func execute() int {
 			a.logger = process.NewLogger(&a.console, a.quiet)
 			return process.Profile(profile, func() error { return work(cmd, args) })
 		}
+		completeFlags(command)
 		root.AddCommand(command)
 	}
 	command, err := root.ExecuteC()

@@ -28,9 +28,7 @@ func (l countedLog) Offer(scope string, collect func() []engine.Change) error {
 
 // saveHalfway leaves in "saved" the desk's problem after half its work.
 func (d desk) saveHalfway(options solve.Options) {
-	source, err := new(inputFlags).source(d.path("problem"))
-	must(d.T, err)
-	problem, err := solve.FromSource(source)
+	problem, err := new(inputFlags).problem(new(app), d.path("problem"))
 	must(d.T, err)
 	const seed = 1
 	env, offers := engine.Alone(seed), 0
@@ -55,7 +53,7 @@ func (d desk) saveHalfway(options solve.Options) {
 	must(d.T, log.Close())
 }
 
-// TestFullDisk lets no file grow beyond the checkpoint's present size.
+// TestFullDisk has a write fail wherever it would make the checkpoint grow.
 func TestFullDisk(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)

@@ -33,6 +33,10 @@ const (
 	// records, so rewriting costs less than writing the dropped records did.
 	slackFactor = 3
 	slack       = 32 << 20
+	// bbolt copies a whole transaction each time that it doubles its mapping, so
+	// that starts large. It takes address space only.
+	mappedSize = 256 << 20
+	growthStep = 32 << 10
 )
 
 // File is a checkpoint that this process holds locked.
@@ -125,10 +129,15 @@ func (f *File) load() (err error) {
 // attach hands a file to bbolt, which locks it and in the end closes it. The
 // list of free pages is not stored, as it would be the one thing unchecked.
 func attach(handle *os.File) (*bolt.DB, error) {
-	return bolt.Open(handle.Name(), 0, &bolt.Options{
+	db, err := bolt.Open(handle.Name(), 0, &bolt.Options{
 		OpenFile: func(string, int, os.FileMode) (*os.File, error) { return handle, nil },
 		Timeout:  lockWait, PageSize: pageSize, NoFreelistSync: true, FreelistType: bolt.FreelistMapType, NoStatistics: true,
+		InitialMmapSize: mappedSize,
 	})
+	if err == nil {
+		db.AllocSize = growthStep
+	}
+	return db, err
 }
 
 // IsVacant reports whether Create would find nothing in its way: no file at path,

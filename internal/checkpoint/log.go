@@ -160,8 +160,9 @@ func (l *Log) commit(finished bool) error {
 	offers := slices.SortedFunc(maps.Values(l.offers), func(a, b offer) int { return cmp.Compare(a.number, b.number) })
 	clear(l.offers)
 	l.due = time.Now().Add(l.policy.Every)
+	news := l.file == nil || len(offers) > 0 || finished || state.Progress.Rounds > l.summary.Progress.Rounds
 	// Reading a finished run again does not rewrite it.
-	skip := l.closed || l.err != nil || l.summary.Finished || l.file != nil && len(offers) == 0 && !finished
+	skip := !news || l.closed || l.err != nil || l.summary.Finished
 	err := l.err
 	l.mu.Unlock()
 	if skip {
