@@ -22,7 +22,6 @@ const (
 	matrixMethod method = iota + 1
 	buchbergerMethod
 	slimgbMethod
-	signatureMethod
 )
 
 // A worker computes one method's tasks on a replica.
@@ -116,8 +115,6 @@ func (r *replica[C]) Apply(data []byte) error {
 			r.workers[m] = newBuchbergerWorker(r.basis)
 		case slimgbMethod:
 			r.workers[m] = newSlimgbWorker(r.basis)
-		case signatureMethod:
-			r.workers[m] = newSignatureWorker(r.basis)
 		default:
 			return fmt.Errorf("%w: no method %d", wire.ErrMalformed, m)
 		}

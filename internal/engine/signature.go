@@ -53,8 +53,6 @@ func newSignature[C any](r *run[C]) strategy[C] {
 	return &signature[C]{run: r, state: &wirepb.SignatureState{}}
 }
 
-func newSignatureWorker[C any](b *basis.Basis[C]) worker { return newMatrixWorker(b) }
-
 // start takes the generators by ascending degree, and else as given.
 func (s *signature[C]) start(generators []poly.Poly[C]) {
 	ring := s.basis.Ring
