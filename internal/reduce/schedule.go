@@ -21,6 +21,7 @@ import (
 // The columns are cut into tiles whose accumulators fit the cache. What a long
 // line adds to a later tile waits until that tile's turn.
 type schedule struct {
+	tiling
 	matrix  *Matrix[uint32]
 	field   *coeff.Prime
 	lines   []*line       // by slot: the rows, then the reducers from the highest lead down
@@ -48,18 +49,21 @@ type pass struct {
 	length int32
 }
 
-const (
-	// tileColumns keeps a tile's accumulators within 4 MB. Tiles for the second
-	// cache were slower: bundles already make the kernel wait on arithmetic, and
-	// each further piece costs cache misses of its own.
-	tileColumns = 1 << 15
+// A tiling says how a schedule is cut.
+type tiling struct {
+	tileColumns int
 	// shortestPass is the length below which a piece does not repay a pass of its own.
-	shortestPass = 256
-)
+	shortestPass int
+}
 
-func newSchedule(m *Matrix[uint32], field *coeff.Prime) *schedule {
-	s := &schedule{matrix: m, field: field, lines: make([]*line, 0, len(m.rows)+len(m.reducers))}
-	s.tiles = make([]tile, 1+(len(m.reducerOf)-1)/tileColumns)
+// usualTiling keeps a tile's accumulators within 4 MB. Tiles for the second cache
+// were slower: bundles already make the kernel wait on arithmetic, and each
+// further piece costs cache misses of its own.
+var usualTiling = tiling{tileColumns: 1 << 15, shortestPass: 256}
+
+func newSchedule(m *Matrix[uint32], field *coeff.Prime, cut tiling) *schedule {
+	s := &schedule{tiling: cut, matrix: m, field: field, lines: make([]*line, 0, len(m.rows)+len(m.reducers))}
+	s.tiles = make([]tile, 1+(len(m.reducerOf)-1)/s.tileColumns)
 	for i := range m.rows {
 		s.lines = append(s.lines, &m.rows[i])
 	}
@@ -82,7 +86,7 @@ func newSchedule(m *Matrix[uint32], field *coeff.Prime) *schedule {
 }
 
 func (s *schedule) tileOf(column monomial.ID) *tile {
-	return &s.tiles[len(s.tiles)-1-int(column)/tileColumns]
+	return &s.tiles[len(s.tiles)-1-int(column)/s.tileColumns]
 }
 
 // arrange makes the passes of the lines in a range of slots.
@@ -130,9 +134,9 @@ func (s *schedule) place(p pass) {
 	for p.length > 0 {
 		columns := l.columns[len(l.columns)-int(p.from):][:p.length]
 		t, piece := s.tileOf(columns[0]), p
-		if len(columns) >= 2*shortestPass {
-			floor := columns[shortestPass-1] / tileColumns * tileColumns
-			if n := sort.Search(len(columns), func(i int) bool { return columns[i] < floor }); len(columns)-n >= shortestPass {
+		if len(columns) >= 2*s.shortestPass {
+			floor := columns[s.shortestPass-1] / monomial.ID(s.tileColumns) * monomial.ID(s.tileColumns)
+			if n := sort.Search(len(columns), func(i int) bool { return columns[i] < floor }); len(columns)-n >= s.shortestPass {
 				piece.length = int32(n)
 			}
 		}

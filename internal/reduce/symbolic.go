@@ -67,7 +67,7 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 	}
 	x.sortColumns()
 	if prime, ok := any(m).(*Matrix[uint32]); ok && b.field != nil {
-		prime.blocks = sync.OnceValue(func() blockReducer[uint32] { return newSchedule(prime, b.field) })
+		prime.blocks = sync.OnceValue(func() blockReducer[uint32] { return newSchedule(prime, b.field, usualTiling) })
 	}
 	return m, nil
 }

@@ -1,0 +1,196 @@
+package engine_test
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"staircase/internal/coeff"
+	"staircase/internal/engine"
+	"staircase/internal/monomial"
+	"staircase/internal/poly"
+	"staircase/internal/solve"
+	"staircase/internal/syntax"
+	"staircase/internal/twin"
+)
+
+func runF4[C any](t rapid.TB, env engine.Env, ring *poly.Ring[C], generators []poly.Poly[C], exact bool) (string, engine.Progress) {
+	t.Helper()
+	result, err := engine.Run(context.Background(), env, ring, generators, engine.Options{Algorithm: engine.F4, Exact: exact})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return twin.Text(result.Ring, result.Basis), result.Progress
+}
+
+func overTheWire(seed uint64) engine.Env {
+	env := engine.Alone(seed)
+	env.Pool, env.Threads = &twin.Remote{Open: solve.OpenReplica, Workers: 3}, 2
+	return env
+}
+
+func f4MatchesTwin[C any](t *rapid.T, ring *poly.Ring[C], generators []poly.Poly[C]) {
+	basis, finished := twin.Basis(ring, generators)
+	if !finished {
+		t.Skip("too large for the twin")
+	}
+	for _, env := range []engine.Env{engine.Alone(1), overTheWire(2)} {
+		if got, _ := runF4(t, env, ring, generators, false); got != twin.Text(ring, basis) {
+			t.Fatalf("got\n%swant\n%s", got, twin.Text(ring, basis))
+		}
+	}
+}
+
+var f4Ranks = rapid.SampledFrom([]int{0, 0, 0, 2})
+
+func TestF4MatchesTheTwinOverPrimeFields(t *testing.T) {
+	twin.Check(t, func(t *rapid.T) {
+		p, n := rapid.SampledFrom([]uint32{2, 3, 7, 32003, 1073741827, 2147483647}).Draw(t, "p"), rapid.IntRange(2, 5).Draw(t, "n")
+		ring := twin.PrimeRing(p, twin.GlobalOrder(t, n), n, f4Ranks.Draw(t, "rank"))
+		f4MatchesTwin(t, ring, twin.Generators(t, ring, 1<<40))
+	})
+}
+
+func TestF4MatchesTheTwinOverTheIntegers(t *testing.T) {
+	twin.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(2, 3).Draw(t, "n")
+		ring := twin.IntegerRing(twin.GlobalOrder(t, n), n, f4Ranks.Draw(t, "rank"))
+		generators := twin.Generators(t, ring, rapid.SampledFrom([]int64{4, 13, 13, 1 << 62}).Draw(t, "bound"))
+		if m := rapid.SampledFrom([]int64{0, 0, 12, 64, 210, 1 << 62}).Draw(t, "constant"); m > 0 {
+			generators = append(generators, ring.Term(coeff.NewInt(m), ring.Table.Unit(ring.Spec.Rank)))
+		}
+		f4MatchesTwin(t, ring, generators)
+	})
+}
+
+// Random combinations vanish by chance most often in the smallest fields.
+func TestRandomCombinationsMissNothing(t *testing.T) {
+	for _, size := range []struct{ p, n, seeds int }{{2, 10, 40}, {3, 8, 60}, {32003, 8, 3}, {2147483647, 8, 3}} {
+		if testing.Short() {
+			size.seeds = 1
+		}
+		ring := twin.PrimeRing(uint32(size.p), twin.Grevlex(size.n), size.n, 0)
+		quadrics := twin.Quadrics(rand.New(rand.NewPCG(7, 7)), ring, size.n, 1<<40)
+		want, exact := runF4(t, engine.Alone(0), ring, quadrics, true)
+		if exact.Probable {
+			t.Errorf("p=%d: an exact run took a chance", size.p)
+		}
+		for seed := range uint64(size.seeds) {
+			env := engine.Alone(seed)
+			if seed == 1 {
+				env = overTheWire(seed)
+			}
+			if got, progress := runF4(t, env, ring, quadrics, false); got != want || !progress.Probable {
+				t.Fatalf("p=%d, seed %d: same basis %v, used combinations %v", size.p, seed, got == want, progress.Probable)
+			}
+		}
+	}
+}
+
+// permanents returns the 2 by 2 permanents of a 3 by 4 matrix of variables, which
+// are homogeneous in each row and column.
+func permanents[C any](ring *poly.Ring[C]) (all []poly.Poly[C]) {
+	entry := func(row, column int) poly.Poly[C] {
+		return ring.Term(ring.Domain.One(), ring.Table.Power(4*row+column, 1))
+	}
+	for a := range 12 {
+		for b := range 12 {
+			if a/4 < b/4 && a%4 < b%4 {
+				all = append(all, ring.Add(ring.Mul(entry(a/4, a%4), entry(b/4, b%4)), ring.Mul(entry(a/4, b%4), entry(b/4, a%4))))
+			}
+		}
+	}
+	return all
+}
+
+func TestGradedRoundsSplitWithoutChangingTheBasis(t *testing.T) {
+	ring := twin.IntegerRing(twin.Grevlex(12), 12, 0)
+	generators := permanents(ring)
+	// A redundant generator that is not homogeneous leaves no grading to split by.
+	x := ring.Term(coeff.NewInt(1), ring.Table.Power(0, 9))
+	spoiler := generators[0]
+	for v := range 12 {
+		spoiler = ring.Add(spoiler, ring.Mul(ring.MulTerm(coeff.NewInt(1), ring.Table.Power(v, int32(v%2+1)), x), generators[0]))
+	}
+	spoiler = ring.Add(spoiler, ring.Mul(x, generators[0]))
+	whole, split := overTheWire(1), overTheWire(1)
+	want, _ := runF4(t, whole, ring, append(generators, spoiler), false)
+	if got, _ := runF4(t, split, ring, generators, false); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	if a, b := split.Pool.(*twin.Remote).Tasks, whole.Pool.(*twin.Remote).Tasks; 4*a > b {
+		t.Errorf("%d tasks with a grading and %d without: the rounds were not split", a, b)
+	}
+}
+
+// resumesAnywhere cuts a run short after some of its commits, in rounds too.
+func resumesAnywhere[C any](t *testing.T, ring *poly.Ring[C], generators []poly.Poly[C], exact bool) {
+	log, env := new(twin.Log), overTheWire(5)
+	env.Log = log
+	want, whole := runF4(t, env, ring, generators, exact)
+	sparedTasks := false
+	for commit := len(log.History) - 1; commit >= 0; commit -= 1 + len(log.History)/7 {
+		tasks := func(log *twin.Log) int {
+			env := overTheWire(5)
+			env.Log = log
+			got, progress := runF4(t, env, ring, generators, exact)
+			if got != want || progress.Rounds != whole.Rounds || progress.PairsReduced != whole.PairsReduced {
+				t.Fatalf("after commit %d: same basis %v, figures %+v, want %+v", commit, got == want, progress, whole)
+			}
+			if commit == len(log.History)-1 && commit > 0 && progress.ResumedRounds != whole.Rounds {
+				t.Errorf("a finished run resumed %d rounds of %d", progress.ResumedRounds, whole.Rounds)
+			}
+			return env.Pool.(*twin.Remote).Tasks
+		}
+		bare := map[string][]byte{}
+		for key, value := range log.History[commit] {
+			if !strings.HasPrefix(key, "task/") {
+				bare[key] = value
+			}
+		}
+		if with := tasks(log.At(commit)); !sparedTasks && len(bare) < len(log.History[commit]) {
+			sparedTasks = with < tasks(&twin.Log{History: []map[string][]byte{bare}})
+		}
+	}
+	if !sparedTasks {
+		t.Error("no saved task was ever reused")
+	}
+}
+
+func TestF4ResumesAfterAnyCommit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	field := twin.PrimeRing(32003, twin.Grevlex(8), 8, 0)
+	for _, exact := range []bool{false, true} {
+		resumesAnywhere(t, field, twin.Quadrics(rng, field, 8, 1<<20), exact)
+	}
+	if !testing.Short() {
+		integers := twin.IntegerRing(twin.Grevlex(6), 6, 0)
+		resumesAnywhere(t, integers, append(twin.Quadrics(rng, integers, 6, 3), integers.Term(coeff.NewInt(720), monomial.One)), false)
+	}
+}
+
+func TestExponentsWidenAndNeverWrap(t *testing.T) {
+	for _, c := range []struct{ input, want string }{
+		{"x1-x2^200, x2-x3^400", "x2-x3^400\nx1-x3^80000\n"},
+		{"x1-x2^2147483647*x3^2147483647", "x1-x2^2147483647*x3^2147483647\n"},
+		{"x1^2-x2, x1-x3^1073741823", "x2-x3^2147483646\nx1-x3^1073741823\n"},
+		{"x1^2-x2, x1-x3^1073741824", ""},
+	} {
+		ring := twin.PrimeRing(7, monomial.Uniform(monomial.Lex, 3), 3, 0)
+		generators, err := syntax.Polynomials(ring, "test", []byte(c.input))
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := engine.Run(context.Background(), engine.Alone(1), ring, generators, engine.Options{})
+		switch {
+		case c.want == "" && !errors.Is(err, monomial.ErrOverflow):
+			t.Errorf("%s: got the error %v", c.input, err)
+		case c.want != "" && (err != nil || twin.Text(result.Ring, result.Basis) != c.want):
+			t.Errorf("%s: got %v, %v", c.input, result.Basis, err)
+		}
+	}
+}
