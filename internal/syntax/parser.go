@@ -63,7 +63,7 @@ const (
 )
 
 func newParser(t *text) *parser {
-	p := &parser{program: &program{text: t}, lexer: lexer{content: t.content}, names: map[string]*binding{}, noted: map[string]bool{}}
+	p := &parser{program: &program{text: t, code: make([]byte, 0, len(t.content)+len(t.content)/2)}, lexer: lexer{content: t.content}, names: map[string]*binding{}, noted: map[string]bool{}}
 	p.advance()
 	return p
 }

@@ -3,6 +3,7 @@ package syntax
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -54,6 +55,10 @@ func decode(name string, data []byte) (*text, error) {
 	content := strings.TrimPrefix(repair(data), "\ufeff")
 	if strings.Contains(content, "\r") {
 		content = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(content)
+	}
+	if strings.Contains(content, "\x1b[") {
+		// Text saved from a terminal keeps its colours.
+		content = regexp.MustCompile("\x1b\\[[0-9;]*[mK]").ReplaceAllString(content, "")
 	}
 	t := &text{name: name, content: strings.TrimRight(content, "\x00\x1a")}
 	if at := strings.IndexByte(t.content, 0); at >= 0 {
