@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/pflag"
+
 	"staircase/internal/corpus"
 )
 
@@ -55,5 +57,29 @@ func TestSingularLibrary(t *testing.T) {
 	}
 	if left, err := os.ReadDir(scratch); err != nil || len(left) > 0 {
 		t.Errorf("the library left %v behind (%v)", left, err)
+	}
+}
+
+func TestManualNamesEveryCommandAndFlag(t *testing.T) {
+	text, err := os.ReadFile("../../docs/commands.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	manual, known := string(text), map[string]bool{"help": true, "quiet": true, "version": true, "join": true, "name": true}
+	for _, build := range commands {
+		command := build(&app{})
+		if !strings.Contains(manual, "\n## "+command.Name()+"\n") {
+			t.Errorf("the manual lacks the command %s", command.Name())
+		}
+		command.Flags().VisitAll(func(flag *pflag.Flag) {
+			if known[flag.Name] = true; !flag.Hidden && !regexp.MustCompile("`--"+flag.Name+"[ `]").MatchString(manual) {
+				t.Errorf("the manual lacks --%s of %s", flag.Name, command.Name())
+			}
+		})
+	}
+	for _, match := range regexp.MustCompile(`--([a-z][a-z-]+)`).FindAllStringSubmatch(manual, -1) {
+		if !known[match[1]] {
+			t.Errorf("the manual names --%s, which no command has", match[1])
+		}
 	}
 }

@@ -176,6 +176,8 @@ func (p *parser) juxtaposed(afterDivisor bool) bool {
 		p.fail(p.previous.end, "the next line may be a new polynomial or a factor of this one", "end this line with ',' or '*'")
 	case p.lexer.script, t.kind == number:
 		p.fail(t.at, "an operator is missing before "+shorten(t.text, 30), "write '*' for a product, '^' for a power or ',' for a new polynomial")
+	case !p.attached() && p.plainIndices():
+		p.fail(t.at, "this may be a factor or the number of an equation", "write '*' before it, or remove it")
 	case afterDivisor:
 		p.fail(t.at, "this factor may be above or below the fraction bar", "write '*' before it, or put the divisor in brackets")
 	}
@@ -241,9 +243,9 @@ func (p *parser) plainInteger() (int64, bool) {
 	if !small {
 		return 0, false
 	}
-	lexer, t, previous := p.lexer, p.token, p.previous
+	start := p.mark()
 	if p.advance(); p.token.kind == '^' || p.token.kind == superscript {
-		p.lexer, p.token, p.previous = lexer, t, previous
+		p.rewind(start)
 		return 0, false
 	}
 	return n, true

@@ -139,6 +139,11 @@ func singularSection(spec poly.Spec, relations []relation) (section, error) {
 		spec.Variables, spec.Order = slices.Concat(spec.Variables, t), slices.Concat(spec.Order, monomial.Uniform(monomial.Lex, 1))
 		spec.Coefficients.Extension, spec.Coefficients.Parameters = coeff.NoExtension, nil
 	}
+	for _, name := range slices.Concat(spec.Variables, spec.Coefficients.Parameters) {
+		if stem, _, _ := strings.Cut(name, "("); isKeyword(stem) {
+			return section{}, fmt.Errorf("the name %s is reserved in Singular; rename it, or choose another format", stem)
+		}
+	}
 	domain, parameters := spec.Coefficients, strings.Join(spec.Coefficients.Parameters, ",")
 	over := characteristic(domain)
 	switch {

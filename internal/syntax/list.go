@@ -83,6 +83,9 @@ func (p *parser) checkGuessedNames() {
 			p.fail(p.names[name].at, fmt.Sprintf("%s may be one variable or the product %s", name, product),
 				"write "+product+", or name the variables with --vars")
 		}
+		if stem, _, indexed := strings.Cut(name, "("); indexed && p.isSymbol(stem) {
+			p.fail(p.names[name].at, fmt.Sprintf("%s may be one variable or a multiple of %s", name, stem), "write '*' before the bracket, or name the variables with --vars")
+		}
 		if t := p.scientific; t.kind == number && strings.TrimRight(name, "0123456789") == t.text[:1] {
 			p.ambiguousScale(t.at, p.text.content[t.at:t.end], t.text)
 		}
@@ -135,7 +138,14 @@ func (p *parser) equations(closing kind) []expression {
 	}
 	var xs []expression
 	for p.token.kind != closing && p.token.kind != endOfText {
+		if len(xs) == 0 {
+			p.checkLabel()
+		}
 		x := p.equation()
+		if p.previous.text == "0" && p.token.kind == ',' && isDigit(p.lexer.byteAt(p.token.end)) &&
+			!strings.HasSuffix(strings.TrimRight(p.text.content[:p.previous.at], " "), "=") {
+			p.warn(p.token.at, "this comma ends a polynomial; in a decimal, write a point")
+		}
 		if len(xs) > 0 && (x.rank == 0) != (xs[0].rank == 0) && !x.zero && !xs[0].zero {
 			p.fail(x.at, "the list mixes vectors and polynomials", "use round brackets to group terms")
 		}
@@ -143,6 +153,18 @@ func (p *parser) equations(closing kind) []expression {
 		p.separator(closing, x)
 	}
 	return xs
+}
+
+// checkLabel looks for a number or a name in front of a list's first polynomial.
+func (p *parser) checkLabel() {
+	t, rest := p.token, p.text.content[p.token.at:]
+	numbered := strings.HasPrefix(rest, "1. ") || strings.HasPrefix(rest, "(1) ") || strings.HasPrefix(rest, "1.\t") || strings.HasPrefix(rest, "(1)\t")
+	switch {
+	case numbered && t.startLine:
+		p.fail(t.at, "this may be a factor or the number of an equation", "write '*' after it, or remove the numbers")
+	case p.open && p.peek().kind == '=' && slices.Contains([]string{"f", "f0", "f1", "f_0", "f_1", "g1", "g_1", "p1", "p_1", "eq1"}, t.text):
+		p.warn(t.at, t.text+" is taken for a variable; if it only names the polynomial, remove it and the '='")
+	}
 }
 
 func isFullStop(k kind) bool { return k == ';' || k == '.' || k == ':' }
@@ -168,15 +190,15 @@ func (p *parser) skipLabel() {
 	if p.token.kind != word {
 		return
 	}
-	lexer, first, previous := p.lexer, p.token, p.previous
+	start := p.mark()
 	p.advance()
 	p.accept(':')
 	labelled := p.accept('=')
-	if p.acceptWord("ideal") || first.text == "ideal" && p.token.kind == '(' {
+	if p.acceptWord("ideal") || start.token.text == "ideal" && p.token.kind == '(' {
 		return
 	}
 	if enclosed, commas := p.survey(); !labelled || !enclosed || p.token.kind == '(' && !commas {
-		p.lexer, p.token, p.previous = lexer, first, previous
+		p.rewind(start)
 	}
 }
 

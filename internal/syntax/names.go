@@ -42,6 +42,13 @@ func (p *parser) name() shape {
 // returns the whole name.
 func (p *parser) indexed(t token, b *binding) string {
 	name := t.text
+	if start := p.mark(); b != nil && !p.open && p.plainIndices() {
+		// Both x and x(1) may be declared.
+		if longer := p.indexed(t, nil); p.lookup(longer) != nil {
+			return longer
+		}
+		p.rewind(start)
+	}
 	if p.lexer.script {
 		for b == nil && p.token.kind == '(' {
 			name += p.indices()
@@ -130,7 +137,7 @@ func (p *parser) isStem(name string) bool { return p.ring != nil && p.ring.stems
 
 // derivative reads the arguments of diff.
 func (p *parser) derivative() shape {
-	mark := len(p.code)
+	start := len(p.code)
 	s := p.group()
 	p.expect(',')
 	t := p.expectWord("a variable")
@@ -140,8 +147,8 @@ func (p *parser) derivative() shape {
 		return s
 	}
 	// The variable comes last in the text and first in the code.
-	sum := slices.Clone(p.code[mark+1:])
-	p.code = p.code[:mark]
+	sum := slices.Clone(p.code[start+1:])
+	p.code = p.code[:start]
 	p.emit(opDerive, uint64(b.symbol))
 	p.code = append(p.code, sum...)
 	s.machine, s.symbols = false, true

@@ -85,6 +85,21 @@ func (p *parser) seek(offset int) {
 	p.advance()
 }
 
+// A mark is a place among the tokens.
+type mark struct {
+	lexer           lexer
+	token, previous token
+}
+
+func (p *parser) mark() mark { return mark{p.lexer, p.token, p.previous} }
+
+// rewind goes back to a mark, unless an error has ended the tokens.
+func (p *parser) rewind(m mark) {
+	if p.err == nil {
+		p.lexer, p.token, p.previous = m.lexer, m.token, m.previous
+	}
+}
+
 func (p *parser) peek() token {
 	var t token
 	ahead := p.lexer

@@ -47,6 +47,13 @@ func isBasisCommand(t token) bool {
 	return t.kind == word && (t.text == "std" || t.text == "groebner" || t.text == "slimgb")
 }
 
+// isKeyword reports whether a name means something of its own in a script.
+func isKeyword(name string) bool {
+	_, declares := declarations[name]
+	return declares || obstacles[name] != "" || slices.Contains(settings, name) || isBasisCommand(token{kind: word, text: name}) ||
+		slices.Contains(strings.Fields("gen var diff jacob imap setring minpoly kill quit exit LIB div mod nc_algebra basering"), name)
+}
+
 // isScript reports whether some line or statement starts like a declaration.
 func isScript(t *text) bool {
 	if !slices.ContainsFunc([]string{"ring", "ideal", "module", "poly"}, func(s string) bool { return strings.Contains(t.content, s) }) {
@@ -76,6 +83,7 @@ func (p *parser) script(s *Source) {
 		chosen = r.last
 	}
 	switch {
+	case p.err != nil:
 	case chosen.ideal == nil:
 		p.fail(p.previous.end, "the script declares no ideal or module", "add one, as in: ideal i = x^2-y, x*y-1;")
 	case chosen.ideal.unknown != nil:
