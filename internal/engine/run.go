@@ -98,6 +98,10 @@ func Run[C any](ctx context.Context, env Env, ring *poly.Ring[C], generators []p
 	if err != nil {
 		return Result[C]{}, err
 	}
+	return r.finish(ctx)
+}
+
+func (r *run[C]) finish(ctx context.Context) (Result[C], error) {
 	for !r.finished {
 		if err := r.round(ctx); err != nil {
 			return Result[C]{}, err

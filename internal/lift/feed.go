@@ -34,7 +34,10 @@ func (f *imageFeed) Record(int) []byte {
 	body := &wirepb.ImageProblem{
 		Generators: wire.EncodePolys(p.Ring, poly.Batch[coeff.Rat]{Table: p.Ring.Table, Polys: p.Generators}),
 		Algorithm:  uint32(o.Algorithm), Reducer: uint32(o.Reducer), Pairs: uint32(o.Pairs), Signatures: uint32(o.Signatures),
-		Eliminated: uint32(p.Part.Eliminated), First: p.Part.First,
+		First: p.Part.First,
+	}
+	for _, v := range p.Part.Eliminated {
+		body.Eliminated = append(body.Eliminated, uint32(v))
 	}
 	return wire.Marshal(&wirepb.Opening{Kind: ImageFeed, Ring: wire.EncodeRing(p.Ring), Body: wire.Marshal(body)})
 }
@@ -49,8 +52,15 @@ func OpenImages(opening *wirepb.Opening) (engine.Replica, error) {
 	if err := wire.Unmarshal(opening.GetBody(), &body); err != nil {
 		return nil, err
 	}
-	if c := spec.Coefficients; c.Base != coeff.BaseRationals || c.Extension != coeff.NoExtension || int(body.GetEliminated()) >= len(spec.Variables) {
+	if c := spec.Coefficients; c.Base != coeff.BaseRationals || c.Extension != coeff.NoExtension {
 		return nil, fmt.Errorf("%w: the ring of a feed of images", wire.ErrMalformed)
+	}
+	part := Part{First: body.GetFirst()}
+	for _, v := range body.GetEliminated() {
+		if int(v) >= len(spec.Variables) {
+			return nil, fmt.Errorf("%w: an eliminated variable", wire.ErrMalformed)
+		}
+		part.Eliminated = append(part.Eliminated, int(v))
 	}
 	ring := poly.NewRing[coeff.Rat](spec, coeff.Rationals{})
 	if err := wire.DecodeRelations(ring, opening.GetRing()); err != nil {
@@ -61,8 +71,7 @@ func OpenImages(opening *wirepb.Opening) (engine.Replica, error) {
 		return nil, err
 	}
 	return imageReplica{newImageSite(Problem[coeff.Rat]{
-		Ring: ring.On(generators.Table), Generators: generators.Polys,
-		Part: Part{Eliminated: int(body.GetEliminated()), First: body.GetFirst()},
+		Ring: ring.On(generators.Table), Generators: generators.Polys, Part: part,
 		Options: engine.Options{
 			Algorithm: engine.Algorithm(body.GetAlgorithm()), Reducer: engine.Reducer(body.GetReducer()),
 			Pairs: engine.PairRule(body.GetPairs()), Signatures: engine.SignatureOrder(body.GetSignatures()),

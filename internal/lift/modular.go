@@ -15,8 +15,7 @@ import (
 // Modular finds a basis over Q from its images modulo primes, or continues from the
 // primes that the Log holds. The elements come primitive over Z, and not monic. The
 // answer is probable: it agrees with a full run modulo a prime that had no part in
-// it. With Options.Exact that run is free of chance, so its lead monomials are
-// those of the ideal modulo its prime.
+// it.
 func Modular(ctx context.Context, env engine.Env, problem Problem[coeff.Rat]) (engine.Result[coeff.Rat], error) {
 	return modular(ctx, env, problem, Primes(env.Seed))
 }
@@ -119,7 +118,7 @@ func (l *lifting) callWitness(ctx context.Context) error {
 		figures.Algorithm, figures.Degree, figures.Elements, figures.PairsLeft = run.Algorithm, run.Degree, run.Elements, run.PairsLeft
 		l.env.Report(figures)
 	}
-	result, converted, err := l.fullRun(ctx, env, problem)
+	result, converted, err := reorder(ctx, env, problem, byEngine[uint32](problem.Options))
 	if err != nil {
 		return err
 	}
@@ -131,11 +130,6 @@ func (l *lifting) callWitness(ctx context.Context) error {
 		PairsReduced: uint64(run.PairsReduced), ZeroReductions: uint64(run.ZeroReductions),
 	}
 	return l.finish(record, fullImage(p, poly.Batch[uint32]{Table: result.Ring.Table, Polys: result.Basis}))
-}
-
-func (l *lifting) fullRun(ctx context.Context, env engine.Env, problem Problem[uint32]) (result engine.Result[uint32], converted bool, err error) {
-	result, err = engine.Run(ctx, env, problem.Ring, problem.Generators, problem.Options)
-	return result, false, err
 }
 
 // wave gives each slot of the pool a task, or more once there are many primes: a

@@ -23,16 +23,27 @@ type Problem[C any] struct {
 
 // Part says which elements of a basis are wanted. The zero value wants them all.
 type Part struct {
-	// Eliminated is the number of leading variables that must not occur. The order
-	// must eliminate them.
-	Eliminated int
+	// Eliminated lists the variables that must not occur. The order is then their
+	// EliminationOrder.
+	Eliminated []int
 	// First wants the least such element alone.
 	First bool
 }
 
+// EliminationOrder compares the degree in some of n variables first, and then by
+// grevlex. Of the orders that eliminate them it is the nearest to grevlex (Bayer and
+// Stillman).
+func EliminationOrder(eliminated []int, n int) monomial.Order {
+	weights := make([]int32, n)
+	for _, v := range eliminated {
+		weights[v] = 1
+	}
+	return monomial.Order{{Kind: monomial.WeightRow, Weights: weights}, {Kind: monomial.DegRevLex, Size: n}}
+}
+
 // holds reports whether a monomial is free of the eliminated variables.
 func (p Part) holds(table *monomial.Table, m monomial.ID) bool {
-	for v := range p.Eliminated {
+	for _, v := range p.Eliminated {
 		if table.Exponent(m, v) > 0 {
 			return false
 		}

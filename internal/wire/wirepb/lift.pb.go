@@ -31,8 +31,8 @@ type ImageProblem struct {
 	Reducer    uint32 `protobuf:"varint,3,opt,name=reducer,proto3" json:"reducer,omitempty"`
 	Pairs      uint32 `protobuf:"varint,4,opt,name=pairs,proto3" json:"pairs,omitempty"`
 	Signatures uint32 `protobuf:"varint,5,opt,name=signatures,proto3" json:"signatures,omitempty"`
-	// Only elements without the first so many variables are wanted.
-	Eliminated uint32 `protobuf:"varint,6,opt,name=eliminated,proto3" json:"eliminated,omitempty"`
+	// Only elements without these variables are wanted.
+	Eliminated []uint32 `protobuf:"varint,6,rep,packed,name=eliminated,proto3" json:"eliminated,omitempty"`
 	// Only the least of those is wanted.
 	First         bool `protobuf:"varint,7,opt,name=first,proto3" json:"first,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -104,11 +104,11 @@ func (x *ImageProblem) GetSignatures() uint32 {
 	return 0
 }
 
-func (x *ImageProblem) GetEliminated() uint32 {
+func (x *ImageProblem) GetEliminated() []uint32 {
 	if x != nil {
 		return x.Eliminated
 	}
-	return 0
+	return nil
 }
 
 func (x *ImageProblem) GetFirst() bool {
@@ -417,7 +417,7 @@ const file_staircase_v1_lift_proto_rawDesc = "" +
 	"signatures\x18\x05 \x01(\rR\n" +
 	"signatures\x12\x1e\n" +
 	"\n" +
-	"eliminated\x18\x06 \x01(\rR\n" +
+	"eliminated\x18\x06 \x03(\rR\n" +
 	"eliminated\x12\x14\n" +
 	"\x05first\x18\a \x01(\bR\x05first\"g\n" +
 	"\tImageTask\x12\x16\n" +
