@@ -26,7 +26,7 @@ const (
 // during its turn. If one fails the other goes on; if both do, the error is the
 // outsider's.
 func Race[R any](ctx context.Context, env engine.Env, favourite, outsider Contestant[R]) (answer R, byFavourite bool, err error) {
-	ctx, cancel := context.WithCancel(ctx)
+	race, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer cancel()
@@ -34,7 +34,7 @@ func Race[R any](ctx context.Context, env engine.Env, favourite, outsider Contes
 	var reporting sync.Mutex
 	var seats [2]*seat
 	for i, run := range []Contestant[R]{outsider, favourite} {
-		s, seated := newSeat(ctx, env.Pool), env
+		s, seated := newSeat(race, ctx, env.Pool), env
 		seats[i], seated.Pool = s, s
 		seated.Report = func(p engine.Progress) {
 			reporting.Lock()
@@ -74,6 +74,7 @@ func Race[R any](ctx context.Context, env engine.Env, favourite, outsider Contes
 // every long computation asks one of them often.
 type seat struct {
 	context.Context
+	outer    func() error // Err of the race's caller, which may sit in a race itself
 	pool     engine.Pool
 	finished chan struct{}
 	err      error         // set before finished is closed
@@ -84,8 +85,8 @@ type seat struct {
 	turn    context.Context // ends with the turn
 }
 
-func newSeat(ctx context.Context, pool engine.Pool) *seat {
-	return &seat{Context: ctx, pool: pool, finished: make(chan struct{}), advanced: make(chan struct{}, 1), resumed: make(chan struct{})}
+func newSeat(race, outer context.Context, pool engine.Pool) *seat {
+	return &seat{Context: race, outer: outer.Err, pool: pool, finished: make(chan struct{}), advanced: make(chan struct{}, 1), resumed: make(chan struct{})}
 }
 
 // resume starts a turn, and returns what ends it.
@@ -130,6 +131,9 @@ func (s *seat) await() (context.Context, error) {
 	case <-s.Done():
 	}
 	err := s.Context.Err()
+	if err == nil {
+		err = s.outer()
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.turn, err
