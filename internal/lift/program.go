@@ -6,6 +6,7 @@ import (
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
@@ -94,7 +95,7 @@ func newLanes(primes kernel.Residues) *lanes {
 
 func (l *lanes) widen(columns int) {
 	if len(l.acc) < columns*kernel.PrimeLanes {
-		l.acc = kernel.Aligned[uint64](columns * kernel.PrimeLanes)
+		l.acc = memory.Aligned[uint64](columns * kernel.PrimeLanes)
 	}
 }
 

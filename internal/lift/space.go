@@ -6,6 +6,7 @@ import (
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
+	"staircase/internal/memory"
 )
 
 // A space is dense vectors of one length over a field, for one goroutine. The
@@ -40,7 +41,7 @@ func newSpace[C any](domain coeff.Domain[C], dimension int) space[C] {
 		return plainSpace[C]{domain, dimension}
 	}
 	width := dimension&^7 + 8
-	s := &primeSpace{field: field, kernel: kernel.NewPrime(field.Modulus(), width), acc: kernel.Aligned[uint64](width)}
+	s := &primeSpace{field: field, kernel: kernel.NewPrime(field.Modulus(), width), acc: memory.Aligned[uint64](width)}
 	s.one = s.kernel.Factor(1)
 	return any(s).(space[C])
 }
