@@ -76,5 +76,3 @@ func provedRoute(q query[coeff.Rat]) (route[coeff.Rat], error) {
 		return result, err
 	}, nil
 }
-
-func fractionFreeRoute[C any](q query[C]) (route[C], error) { return directRoute(q) }
