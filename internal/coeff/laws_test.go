@@ -60,6 +60,8 @@ func TestLaws(t *testing.T) {
 	t.Run("GF((2^127-1)^2)", laws(must(univariate.ExtendPrime(bigPrime, mersenne, "a", rats(1, 0, 1))), 1))
 	t.Run("QQ(a,b)", laws(multivariate.NewField(multivariate.OverIntegers(ab)), 2))
 	t.Run("GF(2)(a,b)", laws(multivariate.NewField(multivariate.OverPrime(coeff.NewPrime(2), ab)), 2))
+	t.Run("GF(167)(a,b)", laws(multivariate.NewField(multivariate.OverPrime(coeff.NewPrime(167), ab)), 2))
+	t.Run("GF(2^31-1)(a,b)", laws(multivariate.NewField(multivariate.OverPrime(coeff.NewPrime(1<<31-1), ab)), 2))
 	t.Run("GF(32003)(a,b)", laws(multivariate.NewField(multivariate.OverPrime(coeff.NewPrime(32003), ab)), 2))
 	t.Run("GF(2^63-25)(a,b)", laws(multivariate.NewField(multivariate.OverLargePrime(wordPrime, ab)), 2))
 	t.Run("GF(2^127-1)(a)", laws(multivariate.NewField(multivariate.OverLargePrime(bigPrime, ab[:1])), 1))
@@ -124,6 +126,9 @@ func laws[C any](d coeff.Domain[C], parameters int) func(*testing.T) {
 		if !d.IsZero(a) && !d.IsZero(b) {
 			check.euclid(a, b, c)
 		}
+		if f, ok := d.(coeff.Fractions[C]); ok && !d.IsZero(a) && !d.IsZero(b) && !d.IsZero(c) {
+			check.wholes(f, d.Canonical([]C{a, b, c}))
+		}
 		check.encoding(a, b, c)
 		check.holds("immutability", slices.Equal(before, d.AppendBinary(nil, []C{a, b, c})))
 		check.holds("staying in bounds", coeff.Err(d) == nil)
@@ -169,6 +174,24 @@ func (c checker[C]) euclid(x, y, z C) {
 	canonical, scaled := d.Canonical([]C{x, y}), d.Canonical(coeff.Scale(d, d.Neg(d.Normaliser(y)), []C{x, y}))
 	c.equal("a multiple", d.Mul(canonical[0], y), d.Mul(canonical[1], x))
 	c.equal("one canonical multiple", canonical[0], scaled[0])
+}
+
+func (c checker[C]) wholes(d coeff.Fractions[C], primitive []C) {
+	x, y, z := primitive[0], primitive[1], primitive[2]
+	g, overX, overY := d.Split(x, y)
+	c.equal("x = g*(x/g)", d.Mul(g, overX), x)
+	c.equal("y = g*(y/g)", d.Mul(g, overY), y)
+	rest, _, _ := d.Split(overX, overY)
+	content, _, _ := d.Split(g, z)
+	c.holds("coprime cofactors and no content", d.IsUnit(rest) && d.IsUnit(content))
+	_, divides := d.Divide(x, y)
+	c.holds("Divide", divides == d.IsUnit(overY))
+	sum := d.Combine(x, y, z, x)
+	c.equal("Combine", sum, d.Mul(x, d.Add(y, z)))
+	if f, at := d.Specialise(rapid.Uint64().Draw(c.T, "seed")); f != nil {
+		c.holds("a homomorphism", at(sum) == f.Mul(at(x), f.Add(at(y), at(z))) && at(d.Neg(x)) == f.Neg(at(x)))
+		c.holds("into a large field", !f.IsZero(at(x)) && f.Mul(at(x), f.Normaliser(at(x))) == f.One())
+	}
 }
 
 func (c checker[C]) encoding(values ...C) {

@@ -23,7 +23,9 @@ const (
 )
 
 // slimgb is Brickenstein's strategy: the pairs of least sugar are reduced together, and
-// a shorter polynomial with the lead monomial of an element takes its place.
+// a shorter polynomial with the lead monomial of an element takes its place. The sugar
+// of an element is its own degree: sugar inherited through reductions runs ahead under
+// lex, and delays the very pairs that would shrink the basis.
 //
 // In the fraction-free arithmetics the elements are whole and primitive, until a last
 // round reduces their tails and makes them monic.
@@ -54,7 +56,7 @@ func checkSlimgb[C any](ring *poly.Ring[C], _ Options) error {
 func newSlimgb[C any](r *run[C]) strategy[C] {
 	s := &slimgb[C]{site: slim.NewSite(r.basis)}
 	ring := r.basis.Ring
-	rules := pairs.Rules{Sugar: !ring.Table.Graded()}
+	rules := pairs.Rules{Sugar: true}
 	if ring.HasProductCriterion() {
 		rules.Useless = s.extendedProductCriterion
 	}
@@ -95,13 +97,13 @@ func (s *slimgb[C]) start(generators []poly.Poly[C]) {
 		if s.arithmetic != slim.Monic {
 			f.Coefficients = ring.Domain.Canonical(f.Coefficients)
 		}
-		s.queue(f, ring.Grade(f))
+		s.queue(f)
 	}
 }
 
 // queue leaves a polynomial to be reduced when its sugar comes up.
-func (s *slimgb[C]) queue(f poly.Poly[C], sugar int64) {
-	i := s.basis.Append(f, sugar, basis.Input)
+func (s *slimgb[C]) queue(f poly.Poly[C]) {
+	i := s.basis.Append(f, s.basis.Ring.Grade(f), basis.Input)
 	s.pairs.Push(pairs.Pair{First: i, Second: i, Kind: pairs.Generator})
 }
 
@@ -173,14 +175,14 @@ func (s *slimgb[C]) job(kind slim.Kind, rows []slim.Row) Job[slim.Result[C]] {
 func (s *slimgb[C]) merge() {
 	type found struct {
 		poly.Poly[C]
-		slim.Origin
-		weight int64
+		replaces basis.Index
+		weight   int64
 	}
 	b, ring := s.basis, s.basis.Ring
 	var all []found
 	for _, result := range s.results {
 		for i, f := range ring.Import(result.Table, result.Polys) {
-			all = append(all, found{f, result.Origins[i], slim.Weight(ring, ring.Table, f)})
+			all = append(all, found{f, result.Replaces[i], slim.Weight(ring, ring.Table, f)})
 		}
 	}
 	slices.SortStableFunc(all, func(f, g found) int {
@@ -188,18 +190,18 @@ func (s *slimgb[C]) merge() {
 	})
 	remainders := 0
 	for i, f := range all {
-		if f.Replaces == basis.None {
+		if f.replaces == basis.None {
 			remainders++
 		}
 		switch {
-		case f.Replaces != basis.None && (i == 0 || all[i-1].Replaces != f.Replaces):
-			if b.Rewrite(f.Replaces, f.Poly); s.kind == slim.Reduce {
+		case f.replaces != basis.None && (i == 0 || all[i-1].replaces != f.replaces):
+			if b.Rewrite(f.replaces, f.Poly); s.kind == slim.Reduce {
 				s.exchanges++
 			}
-		case f.Replaces != basis.None || b.Reducer(ring.Table, f.Lead()) != basis.None:
-			s.queue(f.Poly, f.Sugar)
+		case f.replaces != basis.None || b.Reducer(ring.Table, f.Lead()) != basis.None:
+			s.queue(f.Poly)
 		default:
-			s.add(f.Poly, f.Sugar)
+			s.add(f.Poly, ring.Grade(f.Poly))
 		}
 	}
 	s.pairs.Done()

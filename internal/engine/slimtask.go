@@ -40,8 +40,8 @@ func encodeSlimResult[C any](ring *poly.Ring[C], result slim.Result[C]) []byte {
 	if len(result.Polys) > 0 {
 		encoded.Polynomials = wire.EncodePolys(ring, result.Batch)
 	}
-	for _, origin := range result.Origins {
-		encoded.Replaces, encoded.Sugars = append(encoded.Replaces, int32(origin.Replaces)), append(encoded.Sugars, origin.Sugar)
+	for _, i := range result.Replaces {
+		encoded.Replaces = append(encoded.Replaces, int32(i))
 	}
 	for _, place := range result.Useful {
 		encoded.Useful = append(encoded.Useful, uint32(place))
@@ -57,9 +57,8 @@ func decodeSlimResult[C any](site *slim.Site[C], ring *poly.Ring[C], job slim.Jo
 	if result.Batch, err = wire.DecodePolys(ring, encoded.GetPolynomials()); err != nil {
 		return result, err
 	}
-	replaces, sugars := encoded.GetReplaces(), encoded.GetSugars()
-	for i := range min(len(replaces), len(sugars)) {
-		result.Origins = append(result.Origins, slim.Origin{Replaces: basis.Index(replaces[i]), Sugar: sugars[i]})
+	for _, i := range encoded.GetReplaces() {
+		result.Replaces = append(result.Replaces, basis.Index(i))
 	}
 	for _, place := range encoded.GetUseful() {
 		result.Useful = append(result.Useful, int(place))

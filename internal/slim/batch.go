@@ -41,7 +41,7 @@ func (t *batch[C, W]) element(i basis.Index) *reducer[C, W] {
 	g := t.elements[i]
 	if g == nil {
 		e, table := t.basis.At(i), t.basis.Ring.Table
-		g = &reducer[C, W]{Poly: e.Poly, table: table, sugar: e.Sugar, weight: Weight(t.ring, table, e.Poly), replaces: i}
+		g = &reducer[C, W]{Poly: e.Poly, table: table, weight: Weight(t.ring, table, e.Poly), replaces: i}
 		t.elements[i] = g
 	}
 	return g
@@ -66,7 +66,7 @@ func (t *batch[C, W]) lightest(m monomial.ID) (best *reducer[C, W]) {
 // store makes a reducer of a row.
 func (t *batch[C, W]) store(f row[W], replaces basis.Index) *reducer[C, W] {
 	p := poly.Poly[C]{Monomials: f.monomials, Coefficients: t.arithmetic.Store(f.values)}
-	return &reducer[C, W]{Poly: p, table: t.ring.Table, sugar: f.sugar, weight: Weight(t.ring, t.ring.Table, p), replaces: replaces}
+	return &reducer[C, W]{Poly: p, table: t.ring.Table, weight: Weight(t.ring, t.ring.Table, p), replaces: replaces}
 }
 
 func (t *batch[C, W]) run(job Job) (Result[C], error) {
@@ -85,7 +85,7 @@ func (t *batch[C, W]) run(job Job) (Result[C], error) {
 		if job.Kind == Tails {
 			f = t.ring.Normalised(f)
 		}
-		result.Polys, result.Origins = append(result.Polys, f), append(result.Origins, Origin{Replaces: g.replaces, Sugar: g.sugar})
+		result.Polys, result.Replaces = append(result.Polys, f), append(result.Replaces, g.replaces)
 	}
 	t.failed()
 	return result, t.err
@@ -117,11 +117,9 @@ func (t *batch[C, W]) reduceLeads(named []Row) (found []*reducer[C, W]) {
 		case weight < g.weight && t.ring.Table.Import(g.table, g.Lead()) == m:
 			// The exchange: the row takes the place of the element, which is reduced in its stead.
 			shorter := t.store(column[0], g.replaces)
-			shorter.sugar, t.elements[g.replaces], found = g.sugar, shorter, append(found, shorter)
+			t.elements[g.replaces], found = shorter, append(found, shorter)
 			pivot = t.multiple(shorter, m)
-			sugar := column[0].sugar
 			column[0] = t.cancel(t.multiple(g, m), 0, pivot)
-			column[0].sugar = sugar
 		case weight < g.weight && len(column) > 1:
 			pivot = t.multiple(t.store(column[0], basis.None), m)
 			column[0] = t.cancel(pivot, 0, t.multiple(g, m))

@@ -10,7 +10,6 @@ import (
 type row[W any] struct {
 	monomials []monomial.ID
 	values    []W
-	sugar     int64
 }
 
 func (f row[W]) isZero() bool { return len(f.monomials) == 0 }
@@ -20,7 +19,6 @@ type reducer[C, W any] struct {
 	poly.Poly[C]
 	table  *monomial.Table
 	values []W // loaded at the first use
-	sugar  int64
 	weight int64
 	// replaces is the element that this is or stands in for, or basis.None.
 	replaces basis.Index
@@ -47,10 +45,8 @@ func weight[W any](table *monomial.Table, monomials []monomial.ID, values []W, s
 
 // multiple returns the multiple of g whose lead monomial is m.
 func (t *batch[C, W]) multiple(g *reducer[C, W], m monomial.ID) row[W] {
-	table := t.ring.Table
-	multiplier := table.Quotient(m, g.table, g.Lead())
-	f := t.ring.Multiple(multiplier, g.table, g.Poly)
-	product := row[W]{monomials: f.Monomials, sugar: g.sugar + table.Grade(multiplier)}
+	f := t.ring.Multiple(t.ring.Table.Quotient(m, g.table, g.Lead()), g.table, g.Poly)
+	product := row[W]{monomials: f.Monomials}
 	switch {
 	case f.IsZero(): // after an overflow
 	case f.Len() != g.Len() || &f.Coefficients[0] != &g.Coefficients[0]: // variables that do not commute
@@ -109,7 +105,7 @@ func (t *batch[C, W]) cancel(f row[W], at int, g row[W]) row[W] {
 	if len(values) > 0 {
 		ar.Tidy(values)
 	}
-	return row[W]{monomials, values, max(f.sugar, g.sugar)}
+	return row[W]{monomials, values}
 }
 
 func (t *batch[C, W]) lcm(r Row) monomial.ID {

@@ -53,19 +53,13 @@ type Job struct {
 	Seed       uint64 // of a guide's point
 }
 
-// Result holds polynomials with one Origin each, or the choice of a guide.
+// Result holds polynomials, or the choice of a guide.
 type Result[C any] struct {
 	poly.Batch[C]
-	Origins []Origin
-	Useful  []int // places among the rows, ascending
-}
-
-// Origin says what becomes of a polynomial in a Result.
-type Origin struct {
-	// Replaces is the live element with the same lead monomial whose place it may take,
-	// or basis.None for a polynomial whose lead no live element reduces.
-	Replaces basis.Index
-	Sugar    int64
+	// Replaces has, for each polynomial, the live element with the same lead monomial
+	// whose place it may take, or basis.None if no live element reduces its lead.
+	Replaces []basis.Index
+	Useful   []int // places among the rows, ascending
 }
 
 // ErrJob says that a job does not fit its basis.
@@ -122,11 +116,11 @@ func (s *Site[C]) Fits(job Job, result Result[C]) bool {
 		}
 		return len(result.Polys) == 0
 	}
-	if len(result.Polys) != len(result.Origins) || job.Kind == Tails && len(result.Polys) != len(job.Rows) {
+	if len(result.Polys) != len(result.Replaces) || job.Kind == Tails && len(result.Polys) != len(job.Rows) {
 		return false
 	}
 	for i, f := range result.Polys {
-		replaces := result.Origins[i].Replaces
+		replaces := result.Replaces[i]
 		if f.IsZero() || job.Kind == Tails && replaces != job.Rows[i].First {
 			return false
 		}

@@ -1,25 +1,79 @@
 package solve
 
 import (
+	"context"
 	"fmt"
 
 	"staircase/internal/coeff"
 	"staircase/internal/engine"
+	"staircase/internal/lift"
 	"staircase/internal/monomial"
 )
 
-// parameterRoute takes the queries over function fields and algebraic extensions.
+// parameterRoute takes the queries whose coefficients have parameters.
 func parameterRoute[C any](q query[C]) (route[C], error) {
-	switch q.ring.Spec.Coefficients.Extension {
-	case coeff.FunctionField:
-		return functionFieldRoute(q)
+	extension := q.ring.Spec.Coefficients.Extension
+	flattens := q.ring.Algebra == nil && q.ring.Spec.Order.Locality() == monomial.Global
+	switch {
+	case extension == coeff.FunctionField && q.options.Arithmetic != engine.Modular:
+		return inAnyOrder(q, fractionFreeRoute[C])
+	case extension == coeff.FunctionField && !flattens:
+		return nil, &engine.Refusal{Reason: "--arithmetic modular over a function field needs a global order and variables that commute; leave it out"}
+	case extension == coeff.FunctionField:
+		return inAnyOrder(q, flatFractionRoute[C])
+	case extension != coeff.NoExtension && flattens && leavesAlgorithm(q.options.Options):
+		return flatOrDirectRoute(q)
 	default:
 		return nil, nil
 	}
 }
 
-func functionFieldRoute[C any](q query[C]) (route[C], error) {
-	return fractionFreeRoute(q)
+// inAnyOrder is the direct router's route, by way of grevlex where that may be faster.
+func inAnyOrder[C any](q query[C], direct router[C]) (route[C], error) {
+	if lift.Reorders(q.ring) {
+		return reordered(q, direct)
+	}
+	return direct(q)
+}
+
+// flatOrDirectRoute serves k[t] and algebraic extensions. As a variable the parameter gets
+// the vector kernels and the lifting over Q, but a high degree in it multiplies the
+// columns, so the two ways race.
+func flatOrDirectRoute[C any](q query[C]) (route[C], error) {
+	flat, err := flatRoute(q)
+	if err != nil {
+		return nil, err
+	}
+	direct, err := inAnyOrder(q, directRoute[C])
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, env engine.Env) (engine.Result[C], error) {
+		result, _, err := lift.Race(ctx, env, lift.Contestant[engine.Result[C]](flat), func(ctx context.Context, env engine.Env) (engine.Result[C], error) {
+			return direct(ctx, env.Within("direct"))
+		})
+		return result, err
+	}, nil
+}
+
+// flatFractionRoute is --arithmetic modular over a function field. The flat basis is a
+// basis over the field too, but not a reduced one, so slimgb finishes it.
+func flatFractionRoute[C any](q query[C]) (route[C], error) {
+	flat, err := flatRoute(q)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, env engine.Env) (engine.Result[C], error) {
+		found, err := flat(ctx, env)
+		if err != nil {
+			return found, err
+		}
+		options := engine.Options{Algorithm: engine.Slimgb, Exact: q.options.Exact}
+		result, err := engine.Run(ctx, env.Within("fractions"), found.Ring, minimalLeads(found), options)
+		found.Progress.Arithmetic, found.Progress.Probable = engine.Modular, found.Progress.Probable || result.Progress.Probable
+		result.Progress = found.Progress
+		return result, err
+	}, nil
 }
 
 // leavesAlgorithm reports whether no option asks for one algorithm or another.

@@ -40,6 +40,9 @@ func NewRing[C any](field coeff.Domain[C], name string) *Ring[C] {
 	return &Ring[C]{field: field, name: name}
 }
 
+// Base returns the field of the coefficients.
+func (r *Ring[C]) Base() coeff.Domain[C] { return r.field }
+
 // Err returns ErrDegree once a product has overflowed.
 func (r *Ring[C]) Err() error {
 	if r.overflow.Load() {

@@ -98,9 +98,8 @@ type SlimResult struct {
 	Polynomials *Polynomials           `protobuf:"bytes,1,opt,name=polynomials,proto3" json:"polynomials,omitempty"`
 	// For each polynomial: the element whose place it may take, or -1.
 	Replaces []int32 `protobuf:"zigzag32,2,rep,packed,name=replaces,proto3" json:"replaces,omitempty"`
-	Sugars   []int64 `protobuf:"zigzag64,3,rep,packed,name=sugars,proto3" json:"sugars,omitempty"`
 	// Of a guide: the places of the rows that are worth reducing, ascending.
-	Useful        []uint32 `protobuf:"varint,4,rep,packed,name=useful,proto3" json:"useful,omitempty"`
+	Useful        []uint32 `protobuf:"varint,3,rep,packed,name=useful,proto3" json:"useful,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -145,13 +144,6 @@ func (x *SlimResult) GetPolynomials() *Polynomials {
 func (x *SlimResult) GetReplaces() []int32 {
 	if x != nil {
 		return x.Replaces
-	}
-	return nil
-}
-
-func (x *SlimResult) GetSugars() []int64 {
-	if x != nil {
-		return x.Sugars
 	}
 	return nil
 }
@@ -235,13 +227,12 @@ const file_staircase_v1_slimgb_proto_rawDesc = "" +
 	"arithmetic\x18\x02 \x01(\rR\n" +
 	"arithmetic\x12\x12\n" +
 	"\x04rows\x18\x03 \x03(\rR\x04rows\x12\x12\n" +
-	"\x04seed\x18\x04 \x01(\x06R\x04seed\"\x95\x01\n" +
+	"\x04seed\x18\x04 \x01(\x06R\x04seed\"}\n" +
 	"\n" +
 	"SlimResult\x12;\n" +
 	"\vpolynomials\x18\x01 \x01(\v2\x19.staircase.v1.PolynomialsR\vpolynomials\x12\x1a\n" +
 	"\breplaces\x18\x02 \x03(\x11R\breplaces\x12\x16\n" +
-	"\x06sugars\x18\x03 \x03(\x12R\x06sugars\x12\x16\n" +
-	"\x06useful\x18\x04 \x03(\rR\x06useful\"p\n" +
+	"\x06useful\x18\x03 \x03(\rR\x06useful\"p\n" +
 	"\tSlimState\x12+\n" +
 	"\x05pairs\x18\x01 \x01(\v2\x15.staircase.v1.PairSetR\x05pairs\x12\x1c\n" +
 	"\texchanges\x18\x02 \x01(\x04R\texchanges\x12\x18\n" +

@@ -1,0 +1,180 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"staircase/internal/engine"
+)
+
+func TestRationalCorpusFractionFree(t *testing.T) {
+	checkCorpusWays(t, "rational", engine.Options{Arithmetic: engine.GCD}, engine.Options{Arithmetic: engine.GECD})
+}
+
+// wirePool sends every task through its encoding to a replica, and claims several workers.
+type wirePool struct {
+	feed    uint64
+	replica engine.Replica
+	applied int
+	widest  int
+}
+
+func (*wirePool) Slots() int { return 3 }
+
+func (p *wirePool) Run(ctx context.Context, wave engine.Wave) (err error) {
+	if p.replica == nil || p.feed != wave.Feed.ID() {
+		if p.replica, err = OpenReplica(wave.Feed.Record(0)); err != nil {
+			return err
+		}
+		p.feed, p.applied = wave.Feed.ID(), 1
+	}
+	for ; p.applied < wave.Feed.Len(); p.applied++ {
+		if err := p.replica.Apply(wave.Feed.Record(p.applied)); err != nil {
+			return err
+		}
+	}
+	p.widest = max(p.widest, len(wave.Tasks))
+	for i, task := range wave.Tasks {
+		result, err := p.replica.Do(ctx, task.Marshal())
+		if err != nil {
+			return err
+		}
+		if err := task.Deliver(result); err != nil {
+			return err
+		}
+		if wave.Done != nil {
+			wave.Done(i)
+		}
+	}
+	return nil
+}
+
+// crashingLog commits a number of offers, and then fails.
+type crashingLog struct {
+	records map[string][]byte
+	left    int
+}
+
+var errLogCrashed = errors.New("crashed")
+
+func (l *crashingLog) Read(prefix string, visit func(string, []byte) error) error {
+	for _, key := range slices.Sorted(maps.Keys(l.records)) {
+		if strings.HasPrefix(key, prefix) {
+			if err := visit(key, l.records[key]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (l *crashingLog) Offer(_ string, collect func() []engine.Change) error {
+	if l.left--; l.left < 0 {
+		return errLogCrashed
+	}
+	for _, change := range collect() {
+		if change.Drop {
+			maps.DeleteFunc(l.records, func(key string, _ []byte) bool { return strings.HasPrefix(key, change.Key) })
+		} else {
+			l.records[change.Key] = change.Value
+		}
+	}
+	return nil
+}
+
+const (
+	katsuraSix = `,(u,v,w,x,y,z),dp; ideal i = u+2*v+2*w+2*x+2*y+2*z-1, u^2+2*v^2+2*w^2+2*x^2+2*y^2+2*z^2-u,
+		2*u*v+2*v*w+2*w*x+2*x*y+2*y*z-v, v^2+2*u*w+2*v*x+2*w*y+2*x*z-w, 2*v*w+2*u*x+2*v*y+2*w*z-x, w^2+2*v*x+2*u*y+2*v*z-y;`
+	twoConics = ",(x,y,z),dp; ideal i = a*x^2+y*z-b, x*y-b*z^2+a*x-1, y^2-(a+b)*x*z+z;"
+)
+
+func TestSlimgbOnWorkersResumesAfterEveryCommit(t *testing.T) {
+	for s, options := range map[script]engine.Options{
+		"ring r = 0" + katsuraSix:          {Arithmetic: engine.GCD},
+		"ring s = 0" + katsuraSix:          {Arithmetic: engine.GECD},
+		"ring r = 32003" + katsuraSix:      {Algorithm: engine.Slimgb},
+		"ring r = (0,a,b)" + twoConics:     {},
+		"ring r = (32003,a,b)" + twoConics: {Exact: true},
+	} {
+		want := s.solve(t, plainF4)
+		log, pool, env := &crashingLog{records: map[string][]byte{}}, &wirePool{}, engine.Alone(1)
+		env.Log, env.Pool = log, pool
+		for crashes := 0; ; crashes++ {
+			log.left = 1
+			_, err := s.problem(t).Solve(context.Background(), env, Options{Options: options})
+			if err == nil {
+				break
+			}
+			if !errors.Is(err, errLogCrashed) || crashes > 200 {
+				t.Fatalf("%s: %v after %d crashes", s, err, crashes)
+			}
+		}
+		got, progress := s.solveIn(t, env, options)
+		if got != want || progress.Algorithm != engine.Slimgb || progress.ResumedRounds < 3 {
+			t.Errorf("%s: %+v gave\n%s", s, progress, got)
+		}
+		if options.Arithmetic == engine.GCD && pool.widest < 2 {
+			t.Errorf("%s: no round was cut into tasks", s)
+		}
+	}
+}
+
+func TestSlimgbAgreesWithF4(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	for i := range fewerIfShort(240) {
+		field := []string{"2", "7", "32003", "0"}[i%4]
+		order, rank := []string{"dp", "lp", "(dp(1),dp(2))", "(c,dp)", "wp(1,2,3)"}[i%5], 2*(i%5/3)
+		s := script(fmt.Sprintf("ring r = %s,(x,y,z),%s; %s", field, order, sparseSystem(random, "xyz", 3, rank)))
+		ways := fractionFreeWays[:1]
+		if field == "0" {
+			ways = fractionFreeWays[1:]
+		}
+		s.agree(t, engine.Options{}, ways...)
+	}
+}
+
+func TestSlimgbInAlgebras(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for i := range fewerIfShort(24) {
+		relation := []string{"C[1,2] = q;", "C[1,2] = 1/2; D[1,2] = 1/q;"}[i%2]
+		s := script("ring r = (0,q),(x,y),dp; matrix C[2][2]; matrix D[2][2]; " + relation +
+			" def A = nc_algebra(C,D); setring A; " + sparseSystem(random, "xyxyq", 2, 2*(i%4/2)))
+		s.agree(t, plainF4, fractionFreeWays...)
+	}
+}
+
+// Each example is Brickenstein's.
+func TestSlimgbExchangesAndExtendedProductCriterion(t *testing.T) {
+	slimgb := engine.Options{Algorithm: engine.Slimgb}
+	s := script("ring r = 32003,(x,y,z,t,a,b),dp; ideal i = x^3-x^2*y+x^2*z+x*t+8*x*a+b*z+t*y, a^2*b-x^2, a*b*x-1;")
+	if got, progress := s.solveIn(t, engine.Alone(1), slimgb); progress.Counts["exchanges"] == 0 || got != s.solve(t, plainF4) {
+		t.Errorf("%+v gave\n%s", progress, got)
+	}
+	s = "ring r = 32003,(x,y,z),dp; ideal i = x*y^2+x*y, x*z+x;"
+	if _, progress := s.solveIn(t, engine.Alone(1), slimgb); progress.Counts["product_criterion"] != 1 || progress.PairsReduced != 2 {
+		t.Errorf("%+v", progress)
+	}
+}
+
+func TestGuideSkipsZeroReductionsUnlessExact(t *testing.T) {
+	for _, s := range []script{"ring r = (0,a,b)" + twoConics, "ring r = (32003,a,b)" + twoConics, "ring r = 0" + katsuraSix} {
+		_, guided := s.solveIn(t, engine.Alone(1), engine.Options{Arithmetic: engine.GECD})
+		_, exact := s.solveIn(t, engine.Alone(1), engine.Options{Arithmetic: engine.GECD, Exact: true})
+		if guided.Counts["pairs_skipped"] == 0 || !guided.Probable || guided.ZeroReductions >= exact.ZeroReductions {
+			t.Errorf("%s: guided %+v", s, guided)
+		}
+		if exact.Counts["pairs_skipped"] != 0 || exact.Probable {
+			t.Errorf("%s: exact %+v", s, exact)
+		}
+	}
+	// This coefficient vanishes at every point of the prime field.
+	if got := script("ring r = (211,a),(x,y),dp; ideal i = x*y-a^211, x*y-a;").solve(t, engine.Options{}); got != "1\n" {
+		t.Errorf("got %s", got)
+	}
+}
