@@ -33,7 +33,7 @@ type buchberger[C any] struct {
 	fresh       []basis.Index // added by the last merge
 
 	exchanges, skipped int64
-	work               int64
+	work               int64 // of the divisions, and of forming their pairs
 }
 
 func checkBuchberger[C any](ring *poly.Ring[C], options Options) error {
@@ -157,7 +157,7 @@ func (s *buchberger[C]) arrivals() (all []arrival[C]) {
 	ring := s.basis.Ring
 	for i, outcome := range s.outcomes {
 		x, lines := s.plan.Dividends[i], s.history.record(outcome, true)
-		s.exchanges, s.work = s.exchanges+int64(outcome.Exchanges), s.work+outcome.Work
+		s.exchanges, s.work = s.exchanges+int64(outcome.Exchanges), s.work+outcome.Work+int64(len(s.basis.Live()))
 		if x.Kind == reduce.SPolynomial || x.Kind == reduce.GCDPolynomial {
 			s.progress.PairsReduced++
 		}

@@ -6,6 +6,7 @@ import (
 
 	"staircase/internal/basis"
 	"staircase/internal/monomial"
+	"staircase/internal/poly"
 )
 
 // cornerSteps bounds the search for a corner, which is only ever a shortcut.
@@ -39,6 +40,14 @@ func HighestCorner[C any](b *basis.Basis[C]) []int32 {
 		return nil
 	}
 	return s.table.Exponents(nil, s.least)
+}
+
+// fallsWithDegree reports whether a local order starts with a negative weight on
+// every variable.
+func fallsWithDegree(spec poly.Spec) bool {
+	first := spec.Order[0]
+	kinds := []monomial.Kind{monomial.NegDegRevLex, monomial.NegDegLex, monomial.NegWeightedRevLex, monomial.NegWeightedLex}
+	return first.Size == len(spec.Variables) && slices.Contains(kinds, first.Kind) && !slices.Contains(first.Weights, 0)
 }
 
 // A cornerSearch walks over the outer corners of a staircase. The least monomial

@@ -95,15 +95,17 @@ type Division[C any] struct {
 	basis    *basis.Basis[C]
 	builder  *Builder[C]
 	local    bool                 // the order is not global
+	finite   bool                 // only finitely many monomials lie above the corner
 	reducers func() []moraReducer // Mora's set T
 
 	mu    sync.Mutex
 	graph *threadGraph[C]
 }
 
-// NewDivision returns the Division of a plan, on the basis of a Builder.
+// NewDivision returns the Division of a plan. The Builder is for the same basis.
 func NewDivision[C any](b *basis.Basis[C], builder *Builder[C], plan DivisionPlan) *Division[C] {
 	return &Division[C]{
+		finite:       plan.Corner != nil && fallsWithDegree(b.Ring.Spec),
 		DivisionPlan: plan, basis: b, builder: builder, local: b.Ring.Spec.Order.Locality() != monomial.Global,
 		reducers: sync.OnceValue(func() []moraReducer { return moraReducers(b) }),
 	}

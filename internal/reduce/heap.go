@@ -1,9 +1,6 @@
 package reduce
 
 import (
-	"math/big"
-	"math/bits"
-
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
@@ -35,6 +32,8 @@ func newTermHeap[C any](ring *poly.Ring[C]) *termHeap[C] {
 		cells = any(newPrimeCells(domain)).(heapCells[C])
 	case coeff.Integers:
 		cells = any(&integerCells{}).(heapCells[C])
+	case coeff.Rationals:
+		cells = any(&rationalCells{}).(heapCells[C])
 	}
 	return &termHeap[C]{ring: ring, cells: cells}
 }
@@ -94,110 +93,4 @@ func (h *termHeap[C]) drain(head poly.Poly[C]) poly.Poly[C] {
 		head.Append(c, m)
 	}
 	return head
-}
-
-// plainCells serves every domain through its interface.
-type plainCells[C any] struct {
-	domain coeff.Domain[C]
-	values []C
-}
-
-func (a *plainCells[C]) grow(monomials int) {
-	for zero := a.domain.Zero(); len(a.values) < monomials; {
-		a.values = append(a.values, zero)
-	}
-}
-
-func (a *plainCells[C]) add(factor C, f poly.Poly[C]) {
-	for i, m := range f.Monomials {
-		a.values[m] = a.domain.Add(a.values[m], a.domain.Mul(factor, f.Coefficients[i]))
-	}
-}
-
-func (a *plainCells[C]) take(m monomial.ID) (c C) {
-	c, a.values[m] = a.values[m], a.domain.Zero()
-	return c
-}
-
-// primeCells keeps each cell below p^2 < 2^62, and reduces it only when taken.
-type primeCells struct {
-	field  *coeff.Prime
-	square uint64
-	values []uint64
-}
-
-func newPrimeCells(field *coeff.Prime) *primeCells {
-	return &primeCells{field: field, square: uint64(field.Modulus()) * uint64(field.Modulus())}
-}
-
-func (a *primeCells) grow(monomials int) {
-	a.values = append(a.values, make([]uint64, monomials-len(a.values))...)
-}
-
-func (a *primeCells) add(factor uint32, f poly.Poly[uint32]) {
-	for i, m := range f.Monomials {
-		sum := a.values[m] + uint64(factor)*uint64(f.Coefficients[i])
-		a.values[m] = min(sum, sum-a.square)
-	}
-}
-
-func (a *primeCells) take(m monomial.ID) (c uint32) {
-	c, a.values[m] = a.field.Reduce(a.values[m]), 0
-	return c
-}
-
-// integerCells adds in place. A cell is the sum of a word below 2^62 in size and,
-// once that has been too little, a long integer.
-type integerCells struct {
-	values         []integerCell
-	spare          []*big.Int
-	short, product big.Int
-}
-
-type integerCell struct {
-	word int64
-	long *big.Int
-}
-
-func (a *integerCells) grow(monomials int) {
-	a.values = append(a.values, make([]integerCell, monomials-len(a.values))...)
-}
-
-func (a *integerCells) add(factor coeff.Int, f poly.Poly[coeff.Int]) {
-	const limit = 1 << 62
-	x, smallFactor := factor.Small()
-	long := factor.Big()
-	for i, m := range f.Monomials {
-		cell := &a.values[m]
-		y, small := f.Coefficients[i].Small()
-		if small && smallFactor {
-			high, low := bits.Mul64(uint64(max(x, -x)), uint64(max(y, -y)))
-			if sum := cell.word + x*y; high == 0 && low < limit && -limit < sum && sum < limit {
-				cell.word = sum
-				continue
-			}
-		}
-		if small {
-			a.product.Mul(long, a.short.SetInt64(y))
-		} else {
-			a.product.Mul(long, f.Coefficients[i].Big())
-		}
-		if n := len(a.spare); cell.long == nil && n > 0 {
-			cell.long, a.spare = a.spare[n-1], a.spare[:n-1]
-		} else if cell.long == nil {
-			cell.long = new(big.Int)
-		}
-		cell.long.Add(cell.long, &a.product)
-	}
-}
-
-func (a *integerCells) take(m monomial.ID) coeff.Int {
-	cell := a.values[m]
-	a.values[m] = integerCell{}
-	if cell.long == nil {
-		return coeff.NewInt(cell.word)
-	}
-	c := coeff.AdoptInt(new(big.Int).Add(cell.long, a.short.SetInt64(cell.word)))
-	a.spare = append(a.spare, cell.long.SetInt64(0))
-	return c
 }

@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"staircase/internal/basis"
@@ -40,7 +41,9 @@ func moraReducers[C any](b *basis.Basis[C]) (all []moraReducer) {
 }
 
 // mora is Algorithm 2 of Eder, Pfister and Popescu, with the sugar in hand as a
-// bound on the degree. It then reduces the tail as far as that bound allows.
+// bound on the degree. It then reduces the tail by reducers of ecart 0 alone, since
+// others fill it with terms of high degree. Among finitely many monomials every
+// reduction ends, and the ecart does not matter.
 //
 // When the best reducer would raise the degree, the polynomial joins the reducers.
 // In a completion the division then ends Unfinished: work of a lower degree goes
@@ -48,13 +51,21 @@ func moraReducers[C any](b *basis.Basis[C]) (all []moraReducer) {
 func (d *divider[C]) mora(head poly.Poly[C]) (poly.Poly[C], Role) {
 	k, table := d.domain, d.ring.Table
 	for c, m, found := d.terms.pop(); found && !d.failed(); c, m, found = d.terms.pop() {
+		if d.Corner != nil && table.Compare(m, d.corner) < 0 {
+			continue
+		}
 		if c = d.wrap(c, m); k.IsZero(c) {
 			continue
 		}
-		room, isLead := d.sugar-table.Grade(m), head.IsZero()
-		divisors := d.moraDivisors(m)
+		room, limit := d.sugar-table.Grade(m), int64(math.MaxInt64)
+		if d.finite {
+			room = limit
+		} else if !head.IsZero() {
+			room, limit = 0, 0
+		}
+		divisors := d.moraDivisors(m, limit)
 		var cover []moraReducer
-		if isLead {
+		if head.IsZero() {
 			cover = d.cover(c, divisors, room)
 		}
 		if len(cover) == 0 {
@@ -85,12 +96,15 @@ func (d *divider[C]) joinReducers(h poly.Poly[C]) {
 	d.addTail(d.domain.One(), d.shift(i, h.Lead()))
 }
 
-// moraDivisors lists the reducers whose lead monomials divide m, the least ecart
-// first, until the next call. It leaves out those behind one that always serves.
-func (d *divider[C]) moraDivisors(m monomial.ID) []moraReducer {
+// moraDivisors lists the reducers whose lead monomials divide m, by ecart up to a
+// limit, until the next call. It leaves out those behind one that always serves.
+func (d *divider[C]) moraDivisors(m monomial.ID, limit int64) []moraReducer {
 	table, mask := d.ring.Table, d.ring.Table.Mask(m)
 	found, shared := d.covers[:0], d.basis.Ring.Table
 	for _, r := range d.reducers() {
+		if r.ecart > limit {
+			break
+		}
 		if !r.mask.Within(mask) {
 			continue
 		}
@@ -102,7 +116,7 @@ func (d *divider[C]) moraDivisors(m monomial.ID) []moraReducer {
 		}
 	}
 	for _, r := range d.own {
-		if r.mask.Within(mask) && table.Divides(r.lead, m) {
+		if r.ecart <= limit && r.mask.Within(mask) && table.Divides(r.lead, m) {
 			found = append(found, r)
 		}
 	}
