@@ -41,9 +41,9 @@ func moraReducers[C any](b *basis.Basis[C]) (all []moraReducer) {
 }
 
 // mora is Algorithm 2 of Eder, Pfister and Popescu, with the sugar in hand as a
-// bound on the degree. It then reduces the tail by reducers of ecart 0 alone, since
-// others fill it with terms of high degree. Among finitely many monomials every
-// reduction ends, and the ecart does not matter.
+// bound on the degree. Reducing a tail fills it with terms of high degree, so that is
+// done only to keep coefficients short, by reducers of ecart 0. But among finitely
+// many monomials every reduction ends, and the ecart does not matter.
 //
 // When the best reducer would raise the degree, the polynomial joins the reducers.
 // In a completion the division then ends Unfinished: work of a lower degree goes
@@ -58,9 +58,14 @@ func (d *divider[C]) mora(head poly.Poly[C]) (poly.Poly[C], Role) {
 			continue
 		}
 		room, limit := d.sugar-table.Grade(m), int64(math.MaxInt64)
-		if d.finite {
+		switch {
+		case d.finite:
 			room = limit
-		} else if !head.IsZero() {
+		case head.IsZero():
+		case k.IsField():
+			head.Append(c, m)
+			continue
+		default:
 			room, limit = 0, 0
 		}
 		divisors := d.moraDivisors(m, limit)

@@ -4,16 +4,20 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/engine"
+	"staircase/internal/lift"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
 
-// localRoute serves local and mixed orders: by Mora's algorithm, or by a global
-// basis of the homogenised generators.
+// localRoute serves local and mixed orders. Mora's algorithm ignores all that lies
+// away from the origin, but its degrees can rise for very long. A global basis of
+// the homogenised generators has neither trait, and nothing cheap tells which will
+// be faster, so they race. They agree on the lead terms, and no more is promised.
 func localRoute[C any](q query[C]) (route[C], error) {
 	if q.ring.Spec.Order.Locality() == monomial.Global {
 		return nil, nil
@@ -22,14 +26,37 @@ func localRoute[C any](q query[C]) (route[C], error) {
 	if err != nil {
 		return nil, err
 	}
-	if q.options.Arithmetic == engine.AutoArithmetic && q.options.Options != (engine.Options{Exact: q.options.Exact}) {
-		return mora, nil
-	}
 	lazard, err := lazardRoute(q)
-	if lazard == nil && err == nil {
+	switch {
+	case err != nil || lazard != nil && q.options.Arithmetic != engine.AutoArithmetic:
+		return lazard, err
+	case q.options.Arithmetic != engine.AutoArithmetic:
+		return nil, &engine.Refusal{Reason: "--arithmetic needs homogenised generators here, and their degree is too large"}
+	case lazard == nil:
 		return mora, nil
 	}
-	return lazard, err
+	favourite, outsider := lazard, mora
+	if q.options.Algorithm == engine.Buchberger {
+		favourite, outsider = mora, afterHeadStart(lazard)
+	}
+	return func(ctx context.Context, env engine.Env) (engine.Result[C], error) {
+		result, _, err := lift.Race(ctx, env, lift.Contestant[engine.Result[C]](favourite), lift.Contestant[engine.Result[C]](outsider))
+		return result, err
+	}, nil
+}
+
+// moraHeadStart is how long Buchberger's algorithm keeps to Mora's normal form alone.
+const moraHeadStart = time.Second
+
+func afterHeadStart[C any](run route[C]) route[C] {
+	return func(ctx context.Context, env engine.Env) (engine.Result[C], error) {
+		select {
+		case <-ctx.Done():
+			return engine.Result[C]{}, ctx.Err()
+		case <-time.After(moraHeadStart):
+			return run(ctx, env)
+		}
+	}
 }
 
 // lazardRoute homogenises with a new variable, and orders by degree and then as the
