@@ -7,11 +7,13 @@ import (
 )
 
 // remoteFolders are the parts of the corpus that go through worker processes.
-var remoteFolders = []string{"prime", "integer"}
+var remoteFolders = []string{
+	"papers", "edges", "prime", "integer", "modular", "rational", "lex", "local", "parameters", "extension", "modules", "noncommutative",
+}
 
 func TestCorpusThroughWorkers(t *testing.T) {
 	for i, c := range corpus.Cases(t, remoteFolders...) {
-		if testing.Short() && i%40 != 0 {
+		if testing.Short() && i%100 != 0 {
 			continue
 		}
 		t.Run(c.Name, func(t *testing.T) {

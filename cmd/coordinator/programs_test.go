@@ -59,12 +59,14 @@ func newDesk(t *testing.T) desk { return desk{t, t.TempDir()} }
 
 func (d desk) path(name string) string { return filepath.Join(d.folder, name) }
 
-func (d desk) read(name string) []byte {
-	d.Helper()
-	data, err := os.ReadFile(d.path(name))
-	must(d.T, err)
+func contentsOf(t *testing.T, path string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	must(t, err)
 	return data
 }
+
+func (d desk) read(name string) []byte { return contentsOf(d.T, d.path(name)) }
 
 func (d desk) write(name string, data []byte) {
 	d.Helper()

@@ -2,10 +2,15 @@ package main
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
 	"errors"
+	"flag"
 	"fmt"
+	"io"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -27,16 +32,16 @@ func (l countedLog) Offer(scope string, collect func() []engine.Change) error {
 }
 
 // saveHalfway leaves in "saved" the desk's problem after half its work.
-func (d desk) saveHalfway(options solve.Options) {
+func (d desk) saveHalfway() {
 	problem, err := new(inputFlags).problem(new(app), d.path("problem"))
 	must(d.T, err)
 	const seed = 1
 	env, offers := engine.Alone(seed), 0
 	env.Log = countedLog{engine.NoLog{}, func() { offers++ }}
-	_, err = problem.Solve(d.Context(), env, options)
+	_, err = problem.Solve(d.Context(), env, solve.Options{})
 	must(d.T, err)
 
-	header := checkpoint.Header{Name: "problem", Ring: ringName(problem.Spec()), Seed: seed, Options: options.Options}
+	header := checkpoint.Header{Name: "problem", Ring: ringName(problem.Spec()), Seed: seed}
 	file, err := checkpoint.Create(d.path("saved"), header, problem.Marshal())
 	must(d.T, err)
 	log := checkpoint.NewLog(file, checkpoint.Policy{Every: time.Hour, Logger: env.Logger})
@@ -47,10 +52,49 @@ func (d desk) saveHalfway(options solve.Options) {
 			cancel()
 		}
 	}}
-	if _, err := problem.Solve(ctx, env, options); !errors.Is(err, context.Canceled) {
+	if _, err := problem.Solve(ctx, env, solve.Options{}); !errors.Is(err, context.Canceled) {
 		d.Fatalf("the run ended with %v", err)
 	}
 	must(d.T, log.Close())
+}
+
+var addSamples = flag.Bool("add-samples", false, "make the sample checkpoints that testdata lacks")
+
+// TestEarlierCheckpoints resumes files that earlier releases wrote. If it fails, a
+// change has broken users' checkpoints: mend the change, and keep the samples.
+func TestEarlierCheckpoints(t *testing.T) {
+	problems, err := filepath.Glob("testdata/checkpoints/*.sing")
+	if err != nil || len(problems) == 0 {
+		t.Fatalf("no samples: %v", err)
+	}
+	for _, problem := range problems {
+		t.Run(filepath.Base(problem), func(t *testing.T) {
+			t.Parallel()
+			d, stem := newDesk(t), strings.TrimSuffix(problem, ".sing")
+			d.write("problem", contentsOf(t, problem))
+			if *addSamples && checkpoint.IsVacant(stem+".ckpt.gz") {
+				d.saveHalfway()
+				var packed bytes.Buffer
+				packer := gzip.NewWriter(&packed)
+				_, err := packer.Write(d.read("saved"))
+				must(t, errors.Join(err, packer.Close(), os.WriteFile(stem+".ckpt.gz", packed.Bytes(), 0o644)))
+			}
+			unpacker, err := gzip.NewReader(bytes.NewReader(contentsOf(t, stem+".ckpt.gz")))
+			must(t, err)
+			image, err := io.ReadAll(unpacker)
+			must(t, err)
+			// The second form also needs the problem to encode as it did then.
+			for _, command := range [][]string{{"resume"}, {"run", "problem", "--checkpoint"}} {
+				d.write("saved", image)
+				if got := d.start("coordinator", append(command, "saved", "--stats", "stats")...).exits(0); got != string(contentsOf(t, stem+".out")) {
+					t.Errorf("%s gives\n%s", command[0], got)
+				}
+				if s := d.stats(); s.ResumedRounds == 0 || s.LocalTasks == 0 {
+					t.Errorf("%s takes %d rounds from the sample, and runs %d tasks", command[0], s.ResumedRounds, s.LocalTasks)
+				}
+			}
+		})
+	}
 }
 
 // TestFullDisk has a write fail wherever it would make the checkpoint grow.
@@ -59,7 +103,7 @@ func TestFullDisk(t *testing.T) {
 	d := newDesk(t)
 	d.pose("katsura-9", "32003")
 	want, _ := d.undisturbed()
-	d.saveHalfway(solve.Options{})
+	d.saveHalfway()
 	before, err := checkpoint.Inspect(d.path("saved"))
 	must(t, err)
 	full := d.start("sh", "-c", fmt.Sprintf("ulimit -f %d; exec coordinator resume saved -o basis --checkpoint-every 0s", before.Bytes/1024))
@@ -77,7 +121,7 @@ func TestDamagedCheckpoint(t *testing.T) {
 	d := newDesk(t)
 	d.pose("katsura-5", "integer")
 	want, _ := d.undisturbed()
-	d.saveHalfway(solve.Options{})
+	d.saveHalfway()
 	sound, random, refused := d.read("saved"), rand.New(rand.NewPCG(1, 1)), 0
 	for range 20 {
 		image, at := bytes.Clone(sound), random.IntN(len(sound))
