@@ -85,7 +85,11 @@ func (b bound[C]) decode(encoded *wirepb.Problem) (Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &problem[C]{ring: b.ring.On(generators.Table), generators: generators.Polys}, nil
+	p := &problem[C]{ring: b.ring.On(generators.Table), generators: generators.Polys}
+	if encoded.GetSyzygies() {
+		return p.syzygies(), nil
+	}
+	return p, nil
 }
 
 // replicaKinds opens the feeds that are not a run's basis, by the kind in their

@@ -308,9 +308,11 @@ func (x *Polynomial) GetCoefficients() []byte {
 
 // Problem is a ring and generators. Equal problems have equal bytes.
 type Problem struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Ring          *Ring                  `protobuf:"bytes,1,opt,name=ring,proto3" json:"ring,omitempty"`
-	Generators    *Polynomials           `protobuf:"bytes,2,opt,name=generators,proto3" json:"generators,omitempty"`
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Ring       *Ring                  `protobuf:"bytes,1,opt,name=ring,proto3" json:"ring,omitempty"`
+	Generators *Polynomials           `protobuf:"bytes,2,opt,name=generators,proto3" json:"generators,omitempty"`
+	// The question is the relations among the generators, and not their basis.
+	Syzygies      bool `protobuf:"varint,3,opt,name=syzygies,proto3" json:"syzygies,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -357,6 +359,13 @@ func (x *Problem) GetGenerators() *Polynomials {
 		return x.Generators
 	}
 	return nil
+}
+
+func (x *Problem) GetSyzygies() bool {
+	if x != nil {
+		return x.Syzygies
+	}
+	return false
 }
 
 // Delta is the present standing of some elements of a basis.
@@ -1230,12 +1239,13 @@ const file_staircase_v1_algebra_proto_rawDesc = "" +
 	"\n" +
 	"Polynomial\x12\x12\n" +
 	"\x04runs\x18\x01 \x01(\fR\x04runs\x12\"\n" +
-	"\fcoefficients\x18\x02 \x01(\fR\fcoefficients\"l\n" +
+	"\fcoefficients\x18\x02 \x01(\fR\fcoefficients\"\x88\x01\n" +
 	"\aProblem\x12&\n" +
 	"\x04ring\x18\x01 \x01(\v2\x12.staircase.v1.RingR\x04ring\x129\n" +
 	"\n" +
 	"generators\x18\x02 \x01(\v2\x19.staircase.v1.PolynomialsR\n" +
-	"generators\"\x90\x01\n" +
+	"generators\x12\x1a\n" +
+	"\bsyzygies\x18\x03 \x01(\bR\bsyzygies\"\x90\x01\n" +
 	"\x05Delta\x12\x16\n" +
 	"\x06length\x18\x01 \x01(\rR\x06length\x122\n" +
 	"\aentries\x18\x02 \x03(\v2\x18.staircase.v1.DeltaEntryR\aentries\x12;\n" +
