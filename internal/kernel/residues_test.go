@@ -4,6 +4,8 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
+
+	"staircase/internal/memory"
 )
 
 func TestResiduesMatchBigIntegers(t *testing.T) {
@@ -21,7 +23,7 @@ func TestResiduesMatchBigIntegers(t *testing.T) {
 				}
 				return r
 			}
-			acc, columns := Aligned[uint64](width*PrimeLanes), []uint32{7, 0, 3, 8}
+			acc, columns := memory.Aligned[uint64](width*PrimeLanes), []uint32{7, 0, 3, 8}
 			want := make([][PrimeLanes]big.Int, len(columns))
 			for range rows {
 				m, row := draw(), []Residues{draw(), draw(), draw(), draw()}

@@ -45,6 +45,11 @@ func IntegerRing(order monomial.Order, n, rank int) *poly.Ring[coeff.Int] {
 	return poly.NewRing[coeff.Int](spec(coeff.Spec{Base: coeff.BaseIntegers}, order, n, rank), coeff.Integers{})
 }
 
+// RationalRing returns Q[x1, ..., xn], or a free module over it.
+func RationalRing(order monomial.Order, n, rank int) *poly.Ring[coeff.Rat] {
+	return poly.NewRing[coeff.Rat](spec(coeff.Spec{Base: coeff.BaseRationals}, order, n, rank), coeff.Rationals{})
+}
+
 // Grevlex is dp on n variables.
 func Grevlex(n int) monomial.Order { return monomial.Uniform(monomial.DegRevLex, n) }
 
