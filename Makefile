@@ -5,7 +5,9 @@ GO      ?= go
 TOOLS   ?= $(CURDIR)/.tools
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LDFLAGS := -s -w -X main.version=$(VERSION)
-BUILD   := CGO_ENABLED=0 $(GO) build -trimpath -ldflags '$(LDFLAGS)'
+BUILD   := $(GO) build -trimpath -ldflags '$(LDFLAGS)'
+
+export CGO_ENABLED = 0
 
 .PHONY: build demo test race lint generate check-generated cross bench clean
 
@@ -19,7 +21,7 @@ test:
 	$(GO) test -trimpath ./...
 
 race:
-	$(GO) test -trimpath -race -short ./...
+	CGO_ENABLED=1 $(GO) test -trimpath -race -short ./...
 
 lint: $(TOOLS)/golangci-lint
 	$(GO) vet -trimpath ./...
@@ -29,8 +31,8 @@ cross:
 	GOARCH=arm64 $(BUILD) ./...
 	$(GO) test -trimpath -short -tags purego ./internal/kernel ./internal/reduce ./internal/engine
 
-generate: $(TOOLS)/buf $(TOOLS)/protoc-gen-go $(TOOLS)/protoc-gen-go-grpc
-	PATH="$(TOOLS):$$PATH" buf generate
+generate: $(TOOLS)/protoc-gen-go $(TOOLS)/protoc-gen-go-grpc
+	cd tools && $(GO) run -trimpath ./protogen -root .. $^
 	cd tools && $(GO) run -trimpath ./kernelgen -out ../internal/kernel/kernel_amd64.s -stubs ../internal/kernel/stubs_amd64.go -pkg kernel
 
 GENERATED := '*.pb.go' internal/kernel/kernel_amd64.s internal/kernel/stubs_amd64.go
@@ -45,11 +47,10 @@ bench: build
 clean:
 	rm -rf bin dist .tools
 
-TOOL_buf                := github.com/bufbuild/buf/cmd/buf
 TOOL_golangci-lint      := github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 TOOL_protoc-gen-go      := google.golang.org/protobuf/cmd/protoc-gen-go
 TOOL_protoc-gen-go-grpc := google.golang.org/grpc/cmd/protoc-gen-go-grpc
 $(TOOLS)/%: | tools/go.mod
-	cd tools && $(GO) build -trimpath -o $@ $(TOOL_$*)
+	cd tools && $(GO) build -trimpath -ldflags '-s -w' -o $@ $(TOOL_$*)
 
 include $(wildcard mk/*.mk)

@@ -6,16 +6,8 @@ import (
 	"staircase/internal/corpus"
 )
 
-// remoteFolders are the parts of the corpus that go through worker processes.
-var remoteFolders = []string{
-	"papers", "edges", "prime", "integer", "modular", "rational", "lex", "local", "parameters", "extension", "modules", "noncommutative",
-}
-
 func TestCorpusThroughWorkers(t *testing.T) {
-	for i, c := range corpus.Cases(t, remoteFolders...) {
-		if testing.Short() && i%100 != 0 {
-			continue
-		}
+	for _, c := range corpus.Sample(t, 7, corpus.Folders...) {
 		t.Run(c.Name, func(t *testing.T) {
 			t.Parallel()
 			d := newDesk(t)

@@ -68,6 +68,9 @@ func TestSyzygiesAgreeWithSingular(t *testing.T) {
 			break
 		}
 		for seed, kind := range []string{"ideal", "module"} {
+			if c.special == "q" && kind == "module" {
+				continue // Singular cannot finish it
+			}
 			t.Run(fmt.Sprint(at, kind), func(t *testing.T) {
 				t.Parallel()
 				problem := fmt.Sprintf("ring r = %s,(x,y,z),%s; %s\n", c.domain, c.order, c.more) +

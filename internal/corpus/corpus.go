@@ -14,6 +14,11 @@ import (
 	"testing"
 )
 
+// Folders are those of the corpus, but for its benchmarks.
+var Folders = []string{
+	"papers", "edges", "prime", "integer", "modular", "rational", "lex", "local", "parameters", "extension", "modules", "noncommutative",
+}
+
 // Case is one line of a folder's EXPECTED.tsv.
 type Case struct {
 	Name   string // folder/file
@@ -82,6 +87,23 @@ func Cases(tb testing.TB, folders ...string) []Case {
 		Missing(tb, "the corpus", err)
 	}
 	return cases
+}
+
+// Sample returns every stride-th of the Cases. Under -short it returns a tenth of
+// those, and under STAIRCASE_SLOW_TESTS=1 all.
+func Sample(tb testing.TB, stride int, folders ...string) (sample []Case) {
+	tb.Helper()
+	if testing.Short() {
+		stride *= 10
+	} else if os.Getenv("STAIRCASE_SLOW_TESTS") != "" {
+		stride = 1
+	}
+	for i, c := range Cases(tb, folders...) {
+		if i%stride == 0 {
+			sample = append(sample, c)
+		}
+	}
+	return sample
 }
 
 // Program returns the path of a program that a test needs, or ends the test

@@ -76,7 +76,11 @@ func (p domainProperty) check(t *testing.T, variables int, order func(*rapid.T, 
 	})
 	t.Run("rational", func(t *testing.T) {
 		twin.Check(t, func(t *rapid.T) {
-			ring := ringLike(draw(t).Spec, coeff.BaseRationals, coeff.Rationals{})
+			spec := draw(t).Spec
+			ring := twin.RationalRing(spec.Order, len(spec.Variables), spec.Rank)
+			if !ring.Table.Graded() && len(spec.Variables) > 2 && spec.Order.Locality() == monomial.Global {
+				t.Skip("fractions swell under this order, so the product goes through grevlex")
+			}
 			p.rational(t, ring, twin.Generators(t, ring, 13))
 		})
 	})

@@ -3,6 +3,7 @@ package engine_test
 import (
 	"context"
 	"errors"
+	"math/big"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -55,6 +56,20 @@ func TestF4MatchesTheTwinOverPrimeFields(t *testing.T) {
 	})
 }
 
+func TestF4MatchesTheTwinOverLargePrimeFields(t *testing.T) {
+	twin.Check(t, func(t *rapid.T) {
+		spec := twin.PrimeRing(2, twin.GlobalOrder(t, 3), 3, f4Ranks.Draw(t, "rank")).Spec
+		if spec.Coefficients.Modulus = big.NewInt(1<<61 - 1); rapid.Bool().Draw(t, "one word") {
+			ring := poly.NewRing[uint64](spec, coeff.NewWordPrime(1<<61-1))
+			f4MatchesTwin(t, ring, twin.Generators(t, ring, 1<<62))
+			return
+		}
+		spec.Coefficients.Modulus.SetString("618970019642690137449562111", 10) // 2^89-1
+		ring := poly.NewRing[coeff.Int](spec, coeff.NewBigPrime(spec.Coefficients.Modulus))
+		f4MatchesTwin(t, ring, twin.Generators(t, ring, 1<<62))
+	})
+}
+
 func TestF4MatchesTheTwinOverTheIntegers(t *testing.T) {
 	twin.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(2, 3).Draw(t, "n")
@@ -69,7 +84,7 @@ func TestF4MatchesTheTwinOverTheIntegers(t *testing.T) {
 
 // Random combinations vanish by chance most often in the smallest fields.
 func TestRandomCombinationsMissNothing(t *testing.T) {
-	for _, size := range []struct{ p, n, seeds int }{{2, 10, 40}, {3, 8, 60}, {32003, 8, 3}, {2147483647, 8, 3}} {
+	for _, size := range []struct{ p, n, seeds int }{{2, 12, 40}, {3, 9, 60}, {32003, 8, 3}, {2147483647, 8, 3}} {
 		if testing.Short() {
 			size.seeds = 1
 		}
@@ -157,15 +172,15 @@ func resumesAnywhere[C any](t *testing.T, ring *poly.Ring[C], generators []poly.
 		}
 	}
 	if !sparedTasks {
-		t.Error("no saved task was ever reused")
+		t.Errorf("over %s no saved task was ever reused", ring.Spec.Coefficients)
 	}
 }
 
 func TestF4ResumesAfterAnyCommit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	field := twin.PrimeRing(32003, twin.Grevlex(8), 8, 0)
+	field := twin.PrimeRing(32003, twin.Grevlex(9), 9, 0)
 	for _, exact := range []bool{false, true} {
-		resumesAnywhere(t, field, twin.Quadrics(rng, field, 8, 1<<20), exact)
+		resumesAnywhere(t, field, twin.Quadrics(rng, field, 9, 1<<20), exact)
 	}
 	if !testing.Short() {
 		integers := twin.IntegerRing(twin.Grevlex(6), 6, 0)

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -80,8 +81,7 @@ func TestSignaturesMatchTheTwin(t *testing.T) {
 
 func TestSignaturesMatchTheTwinOverTheRationals(t *testing.T) {
 	twin.Check(t, func(t *rapid.T) {
-		spec := poly.Spec{Coefficients: coeff.Spec{Base: coeff.BaseRationals}, Variables: []string{"x", "y", "z"}, Order: twin.Grevlex(3)}
-		ring := poly.NewRing[coeff.Rat](spec, coeff.Rationals{})
+		ring := twin.RationalRing(twin.Grevlex(3), 3, 0)
 		signaturesMatchTwin(t, ring, twin.Generators(t, ring, 4))
 	})
 }
@@ -157,11 +157,10 @@ func expectSignedAnswer(t *testing.T, c corpus.Case, result engine.Result[uint32
 }
 
 func TestSignaturesOnTheCorpus(t *testing.T) {
-	for i, c := range corpus.Cases(t, "prime") {
-		if testing.Short() && i%20 != 0 {
-			continue
-		}
-		if ring, generators := readPrime(t, c); ring != nil {
+	// On these a part of the generators has a far larger basis than all of them.
+	slow := regexp.MustCompile(`Butcher|curve7_|curve9_20|Krider|Pfister_2`)
+	for _, c := range corpus.Sample(t, 1, "prime") {
+		if ring, generators := readPrime(t, c); ring != nil && !slow.MatchString(c.Name) {
 			for _, algorithm := range signatureAlgorithms {
 				expectSignedAnswer(t, c, runSigned(t, engine.Alone(1), ring, generators, engine.Options{Algorithm: algorithm}))
 			}

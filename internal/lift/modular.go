@@ -53,10 +53,15 @@ func modular(ctx context.Context, env engine.Env, problem Problem[coeff.Rat], pr
 		case leader == nil || leader != l.favoured:
 			err = l.callWitness(ctx)
 		case leader.lift(ctx, env.Threads):
-			if leader.confirm(l.witness) && l.settled(leader) {
-				return l.result(leader), nil
+			believed := leader.confirm(l.witness) && l.settled(leader)
+			if believed {
+				believed, err = l.spansGenerators(ctx, leader)
 			}
-			err = l.callWitness(ctx)
+			if believed {
+				return l.result(leader), nil
+			} else if err == nil {
+				err = l.callWitness(ctx)
+			}
 		case len(leader.primes) == 0 && l.witnessSuffices(ctx):
 			err = l.callWitness(ctx)
 		default:
@@ -64,26 +69,6 @@ func modular(ctx context.Context, env engine.Env, problem Problem[coeff.Rat], pr
 		}
 	}
 	return engine.Result[coeff.Rat]{}, err
-}
-
-// leader returns the candidate with the most votes. The witness breaks a tie.
-func (l *lifting) leader() *candidate {
-	leader := l.favoured
-	for _, c := range l.candidates {
-		if leader != nil && c.votes > leader.votes {
-			leader = c
-		}
-	}
-	return leader
-}
-
-// settled reports whether a candidate has two votes more than all others together.
-func (l *lifting) settled(leader *candidate) bool {
-	all := 0
-	for _, c := range l.candidates {
-		all += c.votes
-	}
-	return leader.votes >= all-leader.votes+2
 }
 
 // witnessSuffices reports whether one prime seems to be enough. Then a second

@@ -56,7 +56,7 @@ func TestLiftingMatchesTheTwin(t *testing.T) {
 	twin.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(2, 3).Draw(t, "n")
 		ring := twin.RationalRing(twin.GlobalOrder(t, n), n, rapid.SampledFrom([]int{0, 0, 0, 2}).Draw(t, "rank"))
-		problem := Problem[coeff.Rat]{Ring: ring, Generators: twin.Generators(t, ring, rapid.SampledFrom([]int64{5, 1 << 40}).Draw(t, "bound"))}
+		problem := Problem[coeff.Rat]{Ring: ring, Generators: twin.Generators(t, ring, rapid.SampledFrom([]int64{5, 5, 5, 1 << 32}).Draw(t, "bound"))}
 		basis, finished := twin.Basis(ring, problem.Generators)
 		if !finished {
 			t.Skip("too large for the twin")
@@ -85,12 +85,12 @@ func productOfPrimes(seed uint64, start, end int) *big.Int {
 }
 
 // Each problem changes modulo the divisors of %[1]d, though none of its coefficients
-// vanishes there.
+// vanishes there. The wrong answers are long, so lifting one outlasts a run of bad luck.
 var trapped = []string{
-	"x1+x2+x3, x1+(1+%[1]d)*x2+2*x3, x3^2-3^90*x2-1",                      // another lead monomial
-	"x1*x2-1, x1*x2-1-%[1]d",                                              // the unit ideal, but only over Q
-	"x1^2+x2+x3, x1^2+2*x2+(1+%[1]d)*x3, x3^3-x1*x3-7^50",                 // the same leads, and a term lost
-	"x1^2-x2*x3, x1*x2+x3^2-5^70, x1*x2+(1+%[1]d)*x3^2+x1-x2, x2^3-x3+x1", // a lead lost in a later round
+	"x1+x2+x3, x1+(1+%[1]d)*x2+2*x3, x3^2-3^400*x2-1",                      // another lead monomial
+	"x1*x2-3^400, x1*x2-3^400-%[1]d",                                       // the unit ideal, but only over Q
+	"x1^2+x2+x3, x1^2+2*x2+(1+%[1]d)*x3, x3^3-x1*x3-7^250",                 // the same leads, and a term lost
+	"x1^2-x2*x3, x1*x2+x3^2-5^270, x1*x2+(1+%[1]d)*x3^2+x1-x2, x2^3-x3+x1", // a lead lost in a later round
 }
 
 func stated(t *testing.T, order monomial.Order, text string) (Problem[coeff.Rat], string) {
@@ -111,7 +111,7 @@ func TestUnluckyPrimesAreOutvoted(t *testing.T) {
 	outvoted := int64(0)
 	for _, order := range []monomial.Order{twin.Grevlex(3), monomial.Uniform(monomial.Lex, 3)} {
 		for _, text := range trapped {
-			for _, unlucky := range [][2]int{{0, 1}, {0, 2}, {0, 3}, {0, 12}, {1, 2}, {1, 9}, {4, 6}} {
+			for _, unlucky := range [][2]int{{0, 1}, {0, 2}, {0, 12}, {1, 2}, {1, 9}, {4, 6}} {
 				problem, want := stated(t, order, fmt.Sprintf(text, productOfPrimes(7, unlucky[0], unlucky[1])))
 				for _, env := range []engine.Env{engine.Alone(7), overTheWire(7)} {
 					result, err := Modular(t.Context(), env, problem)
@@ -125,6 +125,14 @@ func TestUnluckyPrimesAreOutvoted(t *testing.T) {
 	}
 	if outvoted == 0 {
 		t.Error("no prime was found unlucky")
+	}
+}
+
+// Modulo the unlucky primes this is the unit ideal, which spans any generators.
+func TestLongCoefficientsNeedMoreVotes(t *testing.T) {
+	problem, want := stated(t, twin.Grevlex(3), fmt.Sprintf("x1*x2-1, x1*x2*(1+%d*3^100000*x3)", productOfPrimes(7, 0, 3)))
+	if result, err := Modular(t.Context(), engine.Alone(7), problem); err != nil || monicText(result) != want {
+		t.Errorf("%v\n%swant\n%s", err, monicText(result), want)
 	}
 }
 

@@ -9,9 +9,12 @@ import (
 	"staircase/internal/poly"
 )
 
-// leastPrime bounds the primes from below. About 50 million lie between it and
-// coeff.PrimeLimit.
-const leastPrime = coeff.PrimeLimit / 2
+const (
+	// leastPrime bounds the primes from below.
+	leastPrime = coeff.PrimeLimit / 2
+	// imagePrimes is about the number of primes between it and coeff.PrimeLimit.
+	imagePrimes = 50e6
+)
 
 // Primes returns an endless stream of primes of 31 bits, drawn at random so that
 // no problem can be made to suit them. A prime may come twice.

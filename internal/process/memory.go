@@ -2,11 +2,15 @@ package process
 
 import (
 	"context"
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync"
 	"time"
+
+	"staircase/internal/memory"
 )
 
 const (
@@ -15,6 +19,8 @@ const (
 	// smallestHeap is the runtime's own least heap at GOGC=100.
 	smallestHeap   = 4 << 20
 	memoryInterval = 50 * time.Millisecond
+	// preparedHeap is address space, not memory: nothing touches it.
+	preparedHeap = 128 << 20
 )
 
 // TuneCollector paces the collector for a heap of few, large, pointer-free
@@ -27,6 +33,18 @@ func TuneCollector() {
 		pace()
 	}
 }
+
+// PrepareHeap puts the next part of the heap on huge pages, once. In a virtual
+// machine the faults of small ones can cost a short run more than its algebra. The
+// runtime has no setting for that, but it reuses the place of a dead slice before it
+// maps more. A memory limit would count the slice, so under one it does nothing.
+var PrepareHeap = sync.OnceFunc(func() {
+	if runtime.GOOS == "linux" && debug.SetMemoryLimit(-1) == math.MaxInt64 {
+		defer debug.SetGCPercent(debug.SetGCPercent(-1))
+		memory.Make[byte](preparedHeap)
+		runtime.GC()
+	}
+})
 
 func pace() {
 	live, scanned := readMetrics("/gc/heap/live:bytes", "/gc/scan/heap:bytes")

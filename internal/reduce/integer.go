@@ -27,6 +27,7 @@ type integerAccumulator struct {
 	kernel                     kernel.Digits
 	digits                     []int64
 	factor                     []int32
+	short                      [kernel.Limbs]int32 // a factor that needs no padding
 	value, quotient, remainder big.Int
 }
 
@@ -64,6 +65,15 @@ func (a *integerAccumulator) addDigits(sign int32, columns []monomial.ID, row *d
 		return
 	}
 	a.mark(columns)
+	if count == 1 && length <= kernel.Limbs && a.used > 0 && a.burden+row.top <= maxBurden { // by far the commonest case
+		a.burden += row.top
+		a.short = [kernel.Limbs]int32{}
+		for i, digit := range a.digits {
+			a.short[i] = sign * int32(digit)
+		}
+		kernel.AddDigits(&a.kernel, a.blocks[0], columns, row.planes, a.short[:], 0)
+		return
+	}
 	const pad = kernel.Limbs + 4
 	a.factor = append(a.factor[:0], make([]int32, length+2*pad)...)
 	for i, digit := range a.digits {
@@ -119,17 +129,62 @@ func (a *integerAccumulator) carryAll() {
 	}
 }
 
+func (a *integerAccumulator) next() (monomial.ID, bool) {
+	for {
+		column, more := a.frontier.next()
+		if !more {
+			return 0, false
+		}
+		for _, block := range a.blocks[:a.used] {
+			if l := (*[kernel.Limbs]int64)(block[int(column)*kernel.Limbs:]); l[0] != 0 || l[1]|l[2]|l[3]|l[4]|l[5]|l[6]|l[7] != 0 {
+				return column, true
+			}
+		}
+	}
+}
+
+// word takes a cell, if it plainly is below 2^61 in size.
+func (a *integerAccumulator) word(column monomial.ID) (int64, bool) {
+	if a.used != 1 {
+		return 0, false
+	}
+	l := (*[kernel.Limbs]int64)(a.blocks[0][int(column)*kernel.Limbs:])
+	if l[2]|l[3]|l[4]|l[5]|l[6]|l[7] != 0 || uint64(l[0]+1<<59)>>60|uint64(l[1]+1<<(59-digitBits))>>(60-digitBits) != 0 {
+		return 0, false
+	}
+	value := l[0] + l[1]<<digitBits
+	l[0], l[1] = 0, 0
+	return value, true
+}
+
 func (a *integerAccumulator) take(column monomial.ID) coeff.Int {
+	if value, ok := a.word(column); ok {
+		return coeff.NewInt(value)
+	}
 	a.digits = a.read(a.digits, column)
 	return intOf(a.digits)
 }
 
 func (a *integerAccumulator) eliminate(l *line, s *source[coeff.Int], wrap bool) coeff.Int {
+	wrap = wrap && a.matrix.modulus != coeff.Int{}
+	if d, small := s.lead.Small(); small && !wrap {
+		if quotient, ok := a.word(l.lead); ok {
+			var remainder int64
+			if d != 1 {
+				quotient, remainder = coeff.SymmetricDivMod(quotient, d)
+			}
+			if quotient != 0 {
+				a.digits = carry(append(a.digits[:0], quotient))
+				a.addDigits(-1, l.columns, s.digits)
+			}
+			return coeff.NewInt(remainder)
+		}
+	}
 	if a.digits = a.read(a.digits, l.lead); len(a.digits) == 0 {
 		return coeff.Int{}
 	}
-	if modulus := a.matrix.modulus; wrap && modulus.Sign() != 0 {
-		a.digits = digitsOf(a.digits, a.divide(modulus))
+	if wrap {
+		a.digits = digitsOf(a.digits, a.divide(a.matrix.modulus))
 	}
 	remainder := a.divide(s.lead)
 	a.addDigits(-1, l.columns, s.digits)

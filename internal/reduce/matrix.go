@@ -48,14 +48,14 @@ type source[C any] struct {
 }
 
 func (m *Matrix[C]) addSource(lead C, tail []C) int32 {
-	m.sources = append(m.sources, newSource(lead, tail))
+	m.sources = append(m.sources, m.newSource(lead, tail))
 	return int32(len(m.sources) - 1)
 }
 
-func newSource[C any](lead C, tail []C) source[C] {
+func (m *Matrix[C]) newSource(lead C, tail []C) source[C] {
 	s := source[C]{lead: lead, tail: tail}
-	if integers, ok := any(tail).([]coeff.Int); ok {
-		s.digits = newDigitPlanes(integers)
+	if _, ok := any(m.Ring.Domain).(coeff.Integers); ok {
+		s.digits = newDigitPlanes(any(tail).([]coeff.Int))
 	}
 	return s
 }

@@ -14,6 +14,8 @@ import (
 type accumulator[C any] interface {
 	// add adds factor times a tail.
 	add(factor C, columns []monomial.ID, s *source[C])
+	// next leaves the frontier's highest column, and may pass over cells that are zero.
+	next() (monomial.ID, bool)
 	// take returns a cell and clears it.
 	take(column monomial.ID) C
 	// eliminate takes the cell at a reducer's lead, subtracts the quotient times
@@ -32,15 +34,13 @@ type sweep[C any] struct {
 
 func (m *Matrix[C]) newSweep() *sweep[C] {
 	s := &sweep[C]{matrix: m, frontier: newFrontier(len(m.reducerOf))}
-	switch typed := any(s).(type) {
-	case *sweep[coeff.Int]:
-		typed.cells = newIntegerAccumulator(typed)
-	case *sweep[uint32]:
-		if field, ok := typed.matrix.Ring.Domain.(*coeff.Prime); ok {
-			typed.cells = newPrimeAccumulator(typed, field)
-		}
-	}
-	if s.cells == nil {
+	// The type of the coefficients does not tell: large prime fields share Int with Z.
+	switch domain := any(m.Ring.Domain).(type) {
+	case coeff.Integers:
+		s.cells = any(newIntegerAccumulator(any(s).(*sweep[coeff.Int]))).(accumulator[C])
+	case *coeff.Prime:
+		s.cells = any(newPrimeAccumulator(any(s).(*sweep[uint32]), domain)).(accumulator[C])
+	default:
 		s.cells = newPlainAccumulator(s)
 	}
 	return s
@@ -48,7 +48,7 @@ func (m *Matrix[C]) newSweep() *sweep[C] {
 
 // load adds factor times a whole polynomial.
 func (s *sweep[C]) load(factor C, f poly.Poly[C]) {
-	coefficients := newSource(factor, f.Coefficients)
+	coefficients := s.matrix.newSource(factor, f.Coefficients)
 	s.cells.add(factor, f.Monomials, &coefficients)
 }
 
@@ -66,13 +66,13 @@ func (s *sweep[C]) row(l *line) poly.Poly[C] {
 
 // finish reduces what has been loaded, and returns it behind head.
 //
-// The modulus is never used on a row's first column. There the row must meet
+// The modulus is never used on a row's first term. There the row must meet
 // the pivot alone, or it would not stand for their S-polynomial.
 func (s *sweep[C]) finish(head poly.Poly[C]) poly.Poly[C] {
 	m, d, f := s.matrix, s.matrix.Ring.Domain, &s.scratch
 	f.Monomials, f.Coefficients = append(f.Monomials[:0], head.Monomials...), append(f.Coefficients[:0], head.Coefficients...)
 	for wrap := !head.IsZero(); ; wrap = true {
-		column, more := s.next()
+		column, more := s.cells.next()
 		if !more {
 			break
 		}
@@ -179,6 +179,14 @@ func (a *primeAccumulator) add(factor uint32, columns []monomial.ID, s *source[u
 	for i, c := range columns {
 		sum := values[c] + uint64(factor)*uint64(tail[i])
 		values[c] = min(sum, sum-bound)
+	}
+}
+
+func (a *primeAccumulator) next() (monomial.ID, bool) {
+	for {
+		if column, more := a.frontier.next(); !more || a.values[column] != 0 {
+			return column, more
+		}
 	}
 }
 

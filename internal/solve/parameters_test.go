@@ -1,11 +1,13 @@
 package solve
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -106,17 +108,22 @@ var (
 	}
 )
 
-func checkCorpusWays(t *testing.T, folder string, ways ...engine.Options) {
+// With their parameters as variables these cases take minutes.
+var tooHardAsVariables = []string{
+	"parameters/Geometry.Chou.238_1.sing", "parameters/Geometry.Chou.329_1.sing", "parameters/Geometry.Chou.353_1.sing", "parameters/Geometry.Chou.401_1.sing",
+}
+
+func checkCorpusWays(t *testing.T, folder string, stride int, ways ...engine.Options) {
 	t.Helper()
-	for i, c := range corpus.Cases(t, folder) {
-		if testing.Short() && i%10 != 0 {
-			continue
-		}
+	for _, c := range corpus.Sample(t, stride, folder) {
 		text, err := os.ReadFile(c.Path)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for _, options := range ways {
+			if options.Arithmetic == engine.Modular && slices.Contains(tooHardAsVariables, c.Name) {
+				continue
+			}
 			if !c.Matches([]byte(script(text).solve(t, options))) {
 				t.Errorf("%s: wrong basis with %+v", c.Name, options)
 			}
@@ -124,12 +131,29 @@ func checkCorpusWays(t *testing.T, folder string, ways ...engine.Options) {
 	}
 }
 
+func TestCorpusByAuto(t *testing.T) {
+	for _, c := range corpus.Sample(t, 1, corpus.Folders...) {
+		text, err := os.ReadFile(c.Path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		answer, err := script(text).problem(t).Solve(t.Context(), engine.Alone(1), Options{})
+		var printed bytes.Buffer
+		if err == nil {
+			err = answer.Write(&printed, syntax.Style{Lead: c.Lead})
+		}
+		if err != nil || !c.Matches(printed.Bytes()) {
+			t.Errorf("%s: the answer is wrong (%v)", c.Name, err)
+		}
+	}
+}
+
 func TestParameterCorpus(t *testing.T) {
-	checkCorpusWays(t, "parameters", append(fractionFreeWays, engine.Options{}, engine.Options{Arithmetic: engine.Modular})...)
+	checkCorpusWays(t, "parameters", 1, append(fractionFreeWays, engine.Options{}, engine.Options{Arithmetic: engine.Modular})...)
 }
 
 func TestExtensionCorpus(t *testing.T) {
-	checkCorpusWays(t, "extension", engine.Options{}, plainF4, engine.Options{Algorithm: engine.Slimgb})
+	checkCorpusWays(t, "extension", 1, engine.Options{}, plainF4, engine.Options{Algorithm: engine.Slimgb})
 }
 
 func TestFunctionFieldsAgreeWithPlainFractions(t *testing.T) {

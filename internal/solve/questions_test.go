@@ -26,16 +26,10 @@ type shortCase struct {
 	text, answer string
 }
 
-// shortCases returns every stride-th of them. STAIRCASE_SLOW_TESTS=1 takes all.
 func shortCases(t *testing.T, stride int, folders ...string) (cases []shortCase) {
-	if testing.Short() {
-		stride *= 10
-	} else if os.Getenv("STAIRCASE_SLOW_TESTS") != "" {
-		stride = 1
-	}
-	for i, c := range corpus.Cases(t, folders...) {
+	for _, c := range corpus.Sample(t, stride, folders...) {
 		answer, err := os.ReadFile(strings.TrimSuffix(c.Path, ".sing") + ".out")
-		if err != nil || i%stride != 0 {
+		if err != nil {
 			continue
 		}
 		text, err := os.ReadFile(c.Path)

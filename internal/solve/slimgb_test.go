@@ -1,91 +1,16 @@
 package solve
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
-	"slices"
-	"strings"
 	"testing"
 
 	"staircase/internal/engine"
+	"staircase/internal/twin"
 )
 
 func TestRationalCorpusFractionFree(t *testing.T) {
-	checkCorpusWays(t, "rational", engine.Options{Arithmetic: engine.GCD}, engine.Options{Arithmetic: engine.GECD})
-}
-
-// wirePool sends every task through its encoding to a replica, and claims several workers.
-type wirePool struct {
-	feed    uint64
-	replica engine.Replica
-	applied int
-	widest  int
-}
-
-func (*wirePool) Slots() int { return 3 }
-
-func (p *wirePool) Run(ctx context.Context, wave engine.Wave) (err error) {
-	if p.replica == nil || p.feed != wave.Feed.ID() {
-		if p.replica, err = OpenReplica(wave.Feed.Record(0)); err != nil {
-			return err
-		}
-		p.feed, p.applied = wave.Feed.ID(), 1
-	}
-	for ; p.applied < wave.Feed.Len(); p.applied++ {
-		if err := p.replica.Apply(wave.Feed.Record(p.applied)); err != nil {
-			return err
-		}
-	}
-	p.widest = max(p.widest, len(wave.Tasks))
-	for i, task := range wave.Tasks {
-		result, err := p.replica.Do(ctx, task.Marshal())
-		if err != nil {
-			return err
-		}
-		if err := task.Deliver(result); err != nil {
-			return err
-		}
-		if wave.Done != nil {
-			wave.Done(i)
-		}
-	}
-	return nil
-}
-
-// crashingLog commits a number of offers, and then fails.
-type crashingLog struct {
-	records map[string][]byte
-	left    int
-}
-
-var errLogCrashed = errors.New("crashed")
-
-func (l *crashingLog) Read(prefix string, visit func(string, []byte) error) error {
-	for _, key := range slices.Sorted(maps.Keys(l.records)) {
-		if strings.HasPrefix(key, prefix) {
-			if err := visit(key, l.records[key]); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (l *crashingLog) Offer(_ string, collect func() []engine.Change) error {
-	if l.left--; l.left < 0 {
-		return errLogCrashed
-	}
-	for _, change := range collect() {
-		if change.Drop {
-			maps.DeleteFunc(l.records, func(key string, _ []byte) bool { return strings.HasPrefix(key, change.Key) })
-		} else {
-			l.records[change.Key] = change.Value
-		}
-	}
-	return nil
+	checkCorpusWays(t, "rational", 6, engine.Options{Arithmetic: engine.GCD}, engine.Options{Arithmetic: engine.GECD}, engine.Options{Exact: true})
 }
 
 const (
@@ -103,24 +28,20 @@ func TestSlimgbOnWorkersResumesAfterEveryCommit(t *testing.T) {
 		"ring r = (32003,a,b)" + twoConics: {Exact: true},
 	} {
 		want := s.solve(t, plainF4)
-		log, pool, env := &crashingLog{records: map[string][]byte{}}, &wirePool{}, engine.Alone(1)
-		env.Log, env.Pool = log, pool
-		for crashes := 0; ; crashes++ {
-			log.left = 1
-			_, err := s.problem(t).Solve(context.Background(), env, Options{Options: options})
-			if err == nil {
-				break
+		log, env := new(twin.Log), engine.Alone(1)
+		env.Log, env.Pool = log, &twin.Remote{Open: OpenReplica, Workers: 3}
+		_, whole := s.solveIn(t, env, options)
+		resumed := 0
+		for commit := range log.History {
+			env.Log = log.At(commit)
+			got, progress := s.solveIn(t, env, options)
+			if got != want || progress.Algorithm != engine.Slimgb || progress.ResumedRounds < resumed {
+				t.Errorf("%s after commit %d: %+v gave\n%s", s, commit, progress, got)
 			}
-			if !errors.Is(err, errLogCrashed) || crashes > 200 {
-				t.Fatalf("%s: %v after %d crashes", s, err, crashes)
-			}
+			resumed = progress.ResumedRounds
 		}
-		got, progress := s.solveIn(t, env, options)
-		if got != want || progress.Algorithm != engine.Slimgb || progress.ResumedRounds < 3 {
-			t.Errorf("%s: %+v gave\n%s", s, progress, got)
-		}
-		if options.Arithmetic == engine.GCD && pool.widest < 2 {
-			t.Errorf("%s: no round was cut into tasks", s)
+		if resumed != whole.Rounds {
+			t.Errorf("%s: the last commit holds %d rounds of %d", s, resumed, whole.Rounds)
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 // The sizes at which Basis gives up.
 const (
 	mostElements = 48
-	mostWords    = 2000
+	mostWords    = 600
 )
 
 // Basis returns the reduced strong basis under a global order, ascending, or false

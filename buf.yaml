@@ -1,5 +1,0 @@
-version: v2
-modules:
-  - path: proto
-lint:
-  use: [STANDARD]
