@@ -124,11 +124,11 @@ func TestCrashAtEachStep(t *testing.T) {
 		var data, meta []int
 		const sector = 512
 		for at := 0; at < len(image); at += sector {
-			if bytes.Equal(image[at:at+sector], h.after[at:at+sector]) {
-				continue
-			} else if at < 2*pageSize {
+			switch {
+			case bytes.Equal(image[at:at+sector], h.after[at:at+sector]):
+			case at < 2*pageSize:
 				meta = append(meta, at)
-			} else {
+			default:
 				data = append(data, at)
 			}
 		}

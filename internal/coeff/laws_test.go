@@ -212,7 +212,7 @@ func (c checker[C]) encoding(values ...C) {
 }
 
 func TestText(t *testing.T) {
-	number := func(n int64) *big.Int { return big.NewInt(n) }
+	number := big.NewInt
 	f := multivariate.NewField(multivariate.OverIntegers(ab))
 	a, b := f.Parameter(0), f.Parameter(1)
 	e := must(univariate.ExtendRationals("a", rats(-2, 0, 0, 1)))

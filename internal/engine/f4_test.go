@@ -14,9 +14,12 @@ import (
 	"staircase/internal/engine"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
+	"staircase/internal/reduce"
 	"staircase/internal/solve"
 	"staircase/internal/syntax"
 	"staircase/internal/twin"
+	"staircase/internal/wire"
+	"staircase/internal/wire/wirepb"
 )
 
 func runF4[C any](t rapid.TB, env engine.Env, ring *poly.Ring[C], generators []poly.Poly[C], exact bool) (string, engine.Progress) {
@@ -82,25 +85,36 @@ func TestF4MatchesTheTwinOverTheIntegers(t *testing.T) {
 	})
 }
 
+// gambler is a replica whose every survey chooses random combinations. The real
+// one does so only for matrices that are too large to try with many seeds.
+type gambler struct{ engine.Replica }
+
+func (g gambler) Do(ctx context.Context, data []byte) ([]byte, error) {
+	var outer wirepb.BasisTask
+	var task wirepb.MatrixTask
+	if err := errors.Join(wire.Unmarshal(data, &outer), wire.Unmarshal(outer.GetBody(), &task)); err != nil {
+		return nil, err
+	}
+	if task.GetSurvey() && !task.GetExact() {
+		return wire.Marshal(&wirepb.MatrixResult{Method: uint32(reduce.Combinations)}), nil
+	}
+	return g.Replica.Do(ctx, data)
+}
+
 // Random combinations vanish by chance most often in the smallest fields.
 func TestRandomCombinationsMissNothing(t *testing.T) {
-	for _, size := range []struct{ p, n, seeds int }{{2, 12, 40}, {3, 9, 60}, {32003, 8, 3}, {2147483647, 8, 3}} {
+	for _, size := range []struct{ p, seeds int }{{2, 200}, {3, 400}, {32003, 20}, {2147483647, 20}} {
 		if testing.Short() {
-			size.seeds = 1
+			size.seeds /= 20
 		}
-		ring := twin.PrimeRing(uint32(size.p), twin.Grevlex(size.n), size.n, 0)
-		quadrics := twin.Quadrics(rand.New(rand.NewPCG(7, 7)), ring, size.n, 1<<40)
-		want, exact := runF4(t, engine.Alone(0), ring, quadrics, true)
-		if exact.Probable {
-			t.Errorf("p=%d: an exact run took a chance", size.p)
-		}
+		ring := twin.PrimeRing(uint32(size.p), twin.Grevlex(5), 5, 0)
 		for seed := range uint64(size.seeds) {
+			quadrics := twin.Quadrics(rand.New(rand.NewPCG(seed, 7)), ring, 5, 1<<40)
+			want, exact := runF4(t, engine.Alone(0), ring, quadrics, true)
 			env := engine.Alone(seed)
-			if seed == 1 {
-				env = overTheWire(seed)
-			}
-			if got, progress := runF4(t, env, ring, quadrics, false); got != want || !progress.Probable {
-				t.Fatalf("p=%d, seed %d: same basis %v, used combinations %v", size.p, seed, got == want, progress.Probable)
+			env.Pool = &twin.Remote{Workers: 1, Open: func([]byte) (engine.Replica, error) { return gambler{engine.NewReplica(ring.Fork())}, nil }}
+			if got, progress := runF4(t, env, ring, quadrics, false); got != want || exact.Probable || !progress.Probable && want != "1\n" {
+				t.Fatalf("p=%d, seed %d: same basis %v, took a chance %v and %v", size.p, seed, got == want, exact.Probable, progress.Probable)
 			}
 		}
 	}

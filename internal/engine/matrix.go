@@ -66,7 +66,7 @@ func (s *matrixStage[C]) decode(data []byte, task *wirepb.MatrixTask, remainders
 		(result.method != reduce.Combinations || !task.GetExact()) &&
 		(remainders == 0 || s.bounded(result.remainders, task))
 	if result.probable = encoded.GetProbable(); task.GetPart() > 0 {
-		fits = !(result.probable && task.GetExact()) && !slices.ContainsFunc(result.remainders.Polys, func(f poly.Poly[C]) bool {
+		fits = (!result.probable || !task.GetExact()) && !slices.ContainsFunc(result.remainders.Polys, func(f poly.Poly[C]) bool {
 			d := s.run.basis.Ring.Domain
 			return f.IsZero() || !d.IsOne(d.Normaliser(f.LeadCoefficient()))
 		})

@@ -42,7 +42,7 @@ func fglm[C any](ctx context.Context, ring *poly.Ring[C], basis []poly.Poly[C], 
 	for _, m := range units(table, target.Rank) {
 		w.queue(visitor[C]{m, -1, q.form(ctx, q.table.Import(table, m))})
 	}
-	for len(w.waiting) > 0 && !(part.First && len(w.result.Polys) > 0) && ctx.Err() == nil {
+	for len(w.waiting) > 0 && (!part.First || len(w.result.Polys) == 0) && ctx.Err() == nil {
 		next := w.waiting[len(w.waiting)-1]
 		w.waiting = slices.Delete(w.waiting, len(w.waiting)-1, len(w.waiting))
 		if slices.ContainsFunc(w.result.Polys, func(g poly.Poly[C]) bool { return table.Divides(g.Lead(), next.monomial) }) {

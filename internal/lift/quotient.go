@@ -65,7 +65,7 @@ func newQuotient[C any](ring *poly.Ring[C], elements []poly.Poly[C]) *quotient[C
 		visit(m)
 	}
 	q.products = make([][]product[C], len(q.variables))
-	for i := 0; i < len(q.standard); i++ {
+	for i := 0; i < len(q.standard); i++ { //nolint:intrange // visit lengthens it
 		if len(q.standard) > largestDimension(ring.Domain) {
 			return nil
 		}

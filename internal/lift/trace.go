@@ -29,7 +29,8 @@ type tracer struct {
 // run returns the images modulo those of the primes that follow the trace.
 func (t *trace) run(ctx context.Context, problem Problem[coeff.Rat], primes []uint32, seed uint64) (*images, error) {
 	r := &tracer{lanes: newLanes(kernel.Residues(primes)), trace: t, learning: len(t.programs) == 0, seed: seed}
-	basis, err := r.load(problem), error(nil)
+	basis := r.load(problem)
+	var err error
 	switch {
 	case r.learning && slices.Contains(r.lost[:], true):
 		err = errOffTrace

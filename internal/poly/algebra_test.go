@@ -57,7 +57,7 @@ func wordOf(table *monomial.Table, m monomial.ID) (word []byte) {
 }
 
 func (w rewriter) ordered(word []byte, component int) poly.Poly[uint32] {
-	r, key := w.ring, fmt.Sprint(word, component)
+	r, key := w.ring, fmt.Sprintf("%v %d", word, component)
 	if f, known := w.known[key]; known {
 		return f
 	}

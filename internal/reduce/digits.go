@@ -61,7 +61,8 @@ func setDigits(n *big.Int, digits []int64) *big.Int {
 	if len(digits) > 0 && digits[len(digits)-1] < 0 {
 		sign = -1
 	}
-	words := append(n.Bits()[:0], make([]big.Word, len(digits)*digitBits/bits.UintSize+2)...)
+	words := n.Bits()[:0]
+	words = append(words, make([]big.Word, len(digits)*digitBits/bits.UintSize+2)...)
 	borrow := int64(0)
 	for i, digit := range digits {
 		digit = sign*digit + borrow

@@ -10,7 +10,7 @@ import (
 )
 
 func TestRationalCorpusFractionFree(t *testing.T) {
-	checkCorpusWays(t, "rational", 6, engine.Options{Arithmetic: engine.GCD}, engine.Options{Arithmetic: engine.GECD}, engine.Options{Exact: true})
+	checkCorpusWays(t, "rational", 8, engine.Options{Arithmetic: engine.GCD}, engine.Options{Arithmetic: engine.GECD}, engine.Options{Exact: true})
 }
 
 const (

@@ -169,7 +169,7 @@ func (r *script) assigns() bool {
 			break
 		}
 		depth += nestingStep(before.kind)
-		if t.text == "=" && depth == 0 && !strings.Contains("<>!", before.text) || t.kind == before.kind && t.at == before.end && (t.kind == '+' || t.kind == '-') && isLast(l) {
+		if t.text == "=" && depth == 0 && !slices.Contains([]string{"", "<", ">", "!"}, before.text) || t.kind == before.kind && t.at == before.end && (t.kind == '+' || t.kind == '-') && isLast(l) {
 			return true
 		}
 	}
@@ -367,7 +367,7 @@ func (r *script) assignEntry(b *binding) {
 // understood, it passes over it and returns the reason.
 func (r *script) attempt(read func()) *Error {
 	if r.err != nil {
-		return nil
+		return nil //nolint:nilerr // the script keeps its first error, and reports it at the end
 	}
 	start := r.token.at
 	if read(); strings.ContainsRune("%<>=!&|:", rune(r.token.kind)) {

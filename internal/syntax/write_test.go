@@ -110,10 +110,10 @@ func TestOtherSystemsReadTheFormats(t *testing.T) {
 			}
 			for i, s := range sources {
 				answer := strings.NewReplacer("x_1", "x(1)", "x_2", "x(2)", "x_3", "x(3)").Replace(answers[i])
-				switch d := s.Spec.Coefficients; {
-				case d.Base == coeff.BaseIntegers:
+				switch d := s.Spec.Coefficients; d.Base {
+				case coeff.BaseIntegers:
 					compareAnswer(t, s, coeff.Integers{}, answer)
-				case d.Base == coeff.BasePrime:
+				case coeff.BasePrime:
 					compareAnswer(t, s, coeff.NewPrime(uint32(d.Modulus.Uint64())), answer)
 				default:
 					// Parameters become a last block of variables.
@@ -148,7 +148,7 @@ func compareAnswer[C any](t *testing.T, s *Source, domain coeff.Domain[C], answe
 
 func sameLead[C any](ring *poly.Ring[C], a, b monomial.ID) bool {
 	for v, name := range ring.Spec.Variables {
-		if !strings.Contains("abt", name) && ring.Table.Exponent(a, v) != ring.Table.Exponent(b, v) {
+		if !strings.ContainsAny(name, "abt") && ring.Table.Exponent(a, v) != ring.Table.Exponent(b, v) {
 			return false
 		}
 	}

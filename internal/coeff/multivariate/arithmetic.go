@@ -28,7 +28,7 @@ func (r *Ring[C]) Add(f, g Poly[C]) Poly[C] {
 				continue
 			}
 		}
-		for _, w := range x {
+		for _, w := range x { //nolint:staticcheck // for a word or two, faster than a call of memmove
 			words = append(words, w)
 		}
 		numbers = append(numbers, c)
@@ -124,7 +124,7 @@ func (r *Ring[C]) Dot(left, right []Poly[C]) Poly[C] {
 	}
 	sum := Poly[C]{level: level, words: make([]uint64, 0, len(t.keys)), numbers: make([]C, 0, t.count)}
 	for m, c, ok := t.next(); ok; m, c, ok = t.next() {
-		for _, w := range m {
+		for _, w := range m { //nolint:staticcheck // for a word or two, faster than a call of memmove
 			sum.words = append(sum.words, w)
 		}
 		sum.numbers = append(sum.numbers, c)

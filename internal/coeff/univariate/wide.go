@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 
 	"staircase/internal/coeff"
 )
@@ -28,7 +29,7 @@ func WideExtension(prime *coeff.Prime) coeff.WideField {
 	for {
 		w.overflow = w.Random(random)
 		negated := w.Neg(w.overflow)
-		minimal := append(negated[:w.degree:w.degree], 1)
+		minimal := append(slices.Clone(negated[:w.degree]), 1)
 		if parts, _ := r.distinctDegrees(minimal, big.NewInt(int64(p)), true); len(parts) == 0 {
 			w.slow = Extension[uint32]{r, minimal}
 			return w
