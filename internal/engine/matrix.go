@@ -17,6 +17,7 @@ type matrixStage[C any] struct {
 	*stage[C, matrixResult[C]]
 	matrixSite[C]
 	entries int
+	recent  wire.Recent
 	// adopter is the coordinator's own matrix, if results must stand in its columns.
 	adopter *reduce.Matrix[C]
 }
@@ -58,7 +59,7 @@ func (s *matrixStage[C]) decode(data []byte, task *wirepb.MatrixTask, remainders
 	if err := wire.Unmarshal(data, &encoded); err != nil {
 		return result, err
 	}
-	if result.remainders, err = wire.DecodePolys(s.run.basis.Ring, encoded.GetRemainders()); err != nil {
+	if result.remainders, err = wire.DecodeSimilarPolys(&s.recent, s.run.basis.Ring, encoded.GetRemainders()); err != nil {
 		return result, err
 	}
 	result.method, result.entries = reduce.Method(encoded.GetMethod()), int(min(encoded.GetEntries(), 1<<36))

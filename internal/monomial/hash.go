@@ -120,14 +120,23 @@ func (t *Table) internHashed(m []uint64, hash uint64) ID {
 	}
 	// A small table is kept emptier, since collisions cost it more than cache misses.
 	if n := t.Len(); 2*n > len(t.slots) || 4*n > len(t.slots) && n < 1<<14 {
-		t.grow()
+		t.rehash(2 * len(t.slots))
 	}
 	return ID(t.Len() - 1)
 }
 
-func (t *Table) grow() {
-	slots := memory.Make[slot](2 * len(t.slots))
-	t.shift--
+// Reserve makes room for n more monomials at once.
+func (t *Table) Reserve(n int) {
+	t.words, t.hashes = slices.Grow(t.words, n*t.layout.stride), slices.Grow(t.hashes, n)
+	if size := 1 << bits.Len(uint(2*(t.Len()+n))); size > len(t.slots) {
+		t.rehash(size)
+	}
+}
+
+// rehash moves to a number of slots that is a power of two.
+func (t *Table) rehash(size int) {
+	slots := memory.Make[slot](size)
+	t.shift = uint(64 - bits.TrailingZeros(uint(size)))
 	for _, s := range t.slots {
 		if s.next == 0 {
 			continue

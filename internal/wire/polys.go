@@ -1,9 +1,11 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
@@ -29,6 +31,7 @@ func AppendMonomials(dst []byte, table *monomial.Table, rank int, monomials []mo
 func ParseMonomials(src []byte, table *monomial.Table, rank int) ([]monomial.ID, error) {
 	n := table.Variables()
 	var monomials []monomial.ID
+	table.Reserve(len(src) / max(n, 1))
 	for values := make([]int32, n+min(rank, 1), n+1); len(src) > 0; {
 		for i := range values {
 			value, used := binary.Uvarint(src)
@@ -80,23 +83,51 @@ func EncodePolys[C any](ring *poly.Ring[C], batch poly.Batch[C]) *wirepb.Polynom
 // DecodePolys returns well-formed polynomials of a ring, on a fresh fork of its
 // table. Of that table it reads only the layout.
 func DecodePolys[C any](ring *poly.Ring[C], encoded *wirepb.Polynomials) (poly.Batch[C], error) {
-	return decodePolys(ring, encoded, min(ring.Spec.Rank, 1))
+	return DecodeSimilarPolys(new(Recent), ring, encoded)
 }
 
-func decodePolys[C any](ring *poly.Ring[C], encoded *wirepb.Polynomials, leastComponent int) (poly.Batch[C], error) {
-	batch := poly.Batch[C]{Table: ring.Table.Fork(), Polys: make([]poly.Poly[C], len(encoded.GetPolynomials()))}
-	list, err := ParseMonomials(encoded.GetMonomials(), batch.Table, ring.Spec.Rank)
-	if err != nil {
-		return batch, err
+// Recent is the list of monomials that was decoded last. The results of one dense
+// matrix all have the same list, and it takes longer to read than their coefficients.
+type Recent struct{ list atomic.Pointer[monomialList] }
+
+type monomialList struct {
+	encoded   []byte
+	table     *monomial.Table
+	monomials []monomial.ID // descending
+}
+
+// DecodeSimilarPolys is DecodePolys for batches of one ring that may share their table,
+// which nobody may then change.
+func DecodeSimilarPolys[C any](recent *Recent, ring *poly.Ring[C], encoded *wirepb.Polynomials) (poly.Batch[C], error) {
+	list := recent.list.Load()
+	if list == nil || !bytes.Equal(list.encoded, encoded.GetMonomials()) {
+		var err error
+		if list, err = decodeList(ring.Table.Fork(), ring.Spec.Rank, min(ring.Spec.Rank, 1), encoded.GetMonomials()); err != nil {
+			return poly.Batch[C]{}, err
+		}
+		recent.list.Store(list)
 	}
-	for i, m := range list {
-		if batch.Table.Component(m) < leastComponent || i > 0 && batch.Table.Compare(list[i-1], m) <= 0 {
-			return batch, malformed("the list of monomials")
+	return decodeTerms(ring, list, encoded)
+}
+
+func decodeList(table *monomial.Table, rank, leastComponent int, encoded []byte) (*monomialList, error) {
+	monomials, err := ParseMonomials(encoded, table, rank)
+	if err != nil {
+		return nil, err
+	}
+	for i, m := range monomials {
+		if table.Component(m) < leastComponent || i > 0 && table.Compare(monomials[i-1], m) <= 0 {
+			return nil, malformed("the list of monomials")
 		}
 	}
+	return &monomialList{encoded, table, monomials}, nil
+}
+
+func decodeTerms[C any](ring *poly.Ring[C], list *monomialList, encoded *wirepb.Polynomials) (_ poly.Batch[C], err error) {
+	batch := poly.Batch[C]{Table: list.table, Polys: make([]poly.Poly[C], len(encoded.GetPolynomials()))}
 	for i, p := range encoded.GetPolynomials() {
 		f := &batch.Polys[i]
-		if f.Monomials, err = parseRuns(p.GetRuns(), list); err != nil {
+		if f.Monomials, err = parseRuns(p.GetRuns(), list.monomials); err != nil {
 			return batch, err
 		}
 		if f.Coefficients, err = ring.Domain.ParseBinary(p.GetCoefficients(), f.Len()); err != nil {

@@ -91,7 +91,11 @@ func DecodeRelations[C any](ring *poly.Ring[C], r *wirepb.Ring) error {
 	if r.GetRelations() == nil {
 		return nil
 	}
-	relations, err := decodePolys(ring, r.GetRelations(), 0)
+	list, err := decodeList(ring.Table.Fork(), ring.Spec.Rank, 0, r.GetRelations().GetMonomials())
+	if err != nil {
+		return err
+	}
+	relations, err := decodeTerms(ring, list, r.GetRelations())
 	if err != nil {
 		return err
 	}
