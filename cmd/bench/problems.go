@@ -39,12 +39,7 @@ func (s settings) problems() (all []problem, err error) {
 			continue
 		}
 		if s.prime != 0 && strings.HasSuffix(p.name, "-p") {
-			text, err := os.ReadFile(p.path)
-			if err != nil {
-				return nil, err
-			}
-			lines := strings.SplitN(string(text), "\n", 3)
-			if p, err = s.write(p.name, fmt.Sprintf("%s\n%d\n%s", lines[0], s.prime, lines[2])); err != nil {
+			if p, err = s.moduloPrime(p); err != nil {
 				return nil, err
 			}
 		}
@@ -64,6 +59,36 @@ func (s settings) problems() (all []problem, err error) {
 		}
 	}
 	return all, nil
+}
+
+// moduloPrime restates a problem without the terms that vanish, which msolve refuses.
+func (s settings) moduloPrime(p problem) (problem, error) {
+	source, err := read(p.path, syntax.Overrides{Over: fmt.Sprint(s.prime)})
+	if err != nil {
+		return p, err
+	}
+	ring := primeRing(source)
+	generators, err := syntax.Evaluate(source, ring)
+	if err != nil {
+		return p, err
+	}
+	var text strings.Builder
+	if err := syntax.Write(&text, ring, slices.DeleteFunc(generators, poly.Poly[uint32].IsZero), syntax.Style{Format: syntax.Msolve, AsGiven: true}); err != nil {
+		return p, err
+	}
+	return s.write(p.name, text.String())
+}
+
+func read(path string, overrides syntax.Overrides) (*syntax.Source, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return syntax.Read(path, text, overrides)
+}
+
+func primeRing(source *syntax.Source) *poly.Ring[uint32] {
+	return poly.NewRing(source.Spec, coeff.NewPrime(uint32(source.Spec.Coefficients.Modulus.Uint64())))
 }
 
 func (s settings) write(name, text string) (problem, error) {
@@ -136,19 +161,16 @@ func (s settings) check(p problem, answer string, theirs usage) error {
 
 // digest prints the SHA-256 of a basis from msolve, spelled in the plain format.
 func digest(problemPath, basisPath string) error {
-	text, err := os.ReadFile(problemPath)
+	source, err := read(problemPath, syntax.Overrides{})
 	if err != nil {
 		return err
 	}
-	source, err := syntax.Read(problemPath, text, syntax.Overrides{})
+	text, err := os.ReadFile(basisPath)
 	if err != nil {
-		return err
-	}
-	if text, err = os.ReadFile(basisPath); err != nil {
 		return err
 	}
 	text = bytes.Trim(regexp.MustCompile(`(?m)^#.*$`).ReplaceAll(text, nil), " \n:")
-	ring := poly.NewRing(source.Spec, coeff.NewPrime(uint32(source.Spec.Coefficients.Modulus.Uint64())))
+	ring := primeRing(source)
 	basis, err := syntax.Polynomials(ring, basisPath, text)
 	if err != nil {
 		return err
