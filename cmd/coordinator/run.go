@@ -17,11 +17,26 @@ func init() {
 	register(resumeCommand)
 }
 
+// computeFromFile makes cmd read a problem, and print the basis that question asks of it.
+func (f *computeFlags) computeFromFile(a *app, cmd *cobra.Command, question func(solve.Problem) solve.Problem) {
+	var input inputFlags
+	cmd.Args = takes("FILE")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := f.check(); err != nil {
+			return err
+		}
+		problem, err := input.problem(a, args[0])
+		if err != nil {
+			return err
+		}
+		return f.compute(a, inputName(args[0]), question(problem))
+	}
+	input.bind(cmd)
+	f.bind(cmd)
+	f.bindCheckpoint(cmd)
+}
+
 func runCommand(a *app) *cobra.Command {
-	var (
-		input inputFlags
-		flags computeFlags
-	)
 	cmd := &cobra.Command{
 		Use:   "run FILE",
 		Short: "Compute the reduced basis of a problem",
@@ -35,22 +50,10 @@ keeps after 30 seconds, and the same command continues from it.`,
   coordinator run problem.sing --over ZZ -o basis.txt
   coordinator run problem.ms --checkpoint run.ckpt --time-limit 12h
   coordinator run problem.ms --listen :0 --join-file run.join   # then: worker --join run.join`,
-		Args: takes("FILE"),
-		RunE: func(_ *cobra.Command, args []string) error {
-			if err := flags.check(); err != nil {
-				return err
-			}
-			problem, err := input.problem(a, args[0])
-			if err != nil {
-				return err
-			}
-			return flags.compute(a, inputName(args[0]), problem)
-		},
 	}
-	input.bind(cmd)
+	var flags computeFlags
+	flags.computeFromFile(a, cmd, func(p solve.Problem) solve.Problem { return p })
 	flags.method.bindQuestion(cmd)
-	flags.bind(cmd)
-	flags.bindCheckpoint(cmd)
 	return cmd
 }
 

@@ -3,6 +3,7 @@ package solve
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"staircase/internal/engine"
@@ -97,5 +98,15 @@ func TestGuideSkipsZeroReductionsUnlessExact(t *testing.T) {
 	// This coefficient vanishes at every point of the prime field.
 	if got := script("ring r = (211,a),(x,y),dp; ideal i = x*y-a^211, x*y-a;").solve(t, engine.Options{}); got != "1\n" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestLiftingInAlgebrasAgreesWithSlimgb(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	for i := range fewerIfShort(30) {
+		relation := []string{"D[1,2] = 1;", "D[1,2] = 7/3*y;", "D[1,2] = -z; D[1,3] = 2*x; D[2,3] = -2*y;"}[i%3]
+		system := strings.Replace(sparseSystem(random, "xyz", 2, 0), "= ", "= 12157665459056928801*x", 1)
+		script("ring r = 0,(x,y,z),dp; matrix D[3][3]; "+relation+" def A = nc_algebra(1,D); setring A; "+system).
+			agree(t, engine.Options{Arithmetic: engine.GCD}, engine.Options{})
 	}
 }

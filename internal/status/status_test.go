@@ -63,7 +63,7 @@ func TestJSONHasCountsBesideTheFigures(t *testing.T) {
 
 func TestText(t *testing.T) {
 	s := sample()
-	if got, want := s.Line(), "round 12, degree 9, 1,204 elements, 8,310 pairs left, 2 workers, 12m34s"; got != want {
+	if got, want := s.Line(), "round 12, degree 9, 1,204 elements, 8,310 pairs left, 2 workers, 12m34s (f4)"; got != want {
 		t.Errorf("the line is %q, want %q", got, want)
 	}
 	var text strings.Builder

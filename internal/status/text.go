@@ -55,7 +55,7 @@ func (s Snapshot) Line() string {
 	default:
 		line += count(s.Threads(), "thread")
 	}
-	return line + ", " + duration(s.Seconds)
+	return line + ", " + duration(s.Seconds) + " (" + s.Method() + ")"
 }
 
 // Summary is the outcome of a live run in one line.
