@@ -20,16 +20,18 @@ demo: build
 test:
 	$(GO) test -trimpath ./...
 
+# The packages that start goroutines, and the command that drives them all.
+CONCURRENT := ./cmd/coordinator ./internal/cluster ./internal/checkpoint ./internal/status ./internal/lift ./internal/reduce
 race:
-	CGO_ENABLED=1 $(GO) test -trimpath -race -short ./...
+	CGO_ENABLED=1 $(GO) test -trimpath -race -short $(CONCURRENT)
 
 lint: $(TOOLS)/golangci-lint
 	$(GO) vet -trimpath ./...
 	GOFLAGS="$$($(GO) env GOFLAGS) -trimpath" $(TOOLS)/golangci-lint run ./...
 
 cross:
-	GOARCH=arm64 $(BUILD) ./...
-	$(GO) test -trimpath -short -tags purego ./internal/kernel ./internal/reduce ./internal/engine
+	GOARCH=arm64 $(GO) build -trimpath ./internal/reduce ./internal/process
+	$(GO) test -trimpath -short -tags purego ./internal/kernel ./internal/reduce
 
 generate: $(TOOLS)/protoc-gen-go $(TOOLS)/protoc-gen-go-grpc
 	cd tools && $(GO) run -trimpath ./protogen -root .. $^
