@@ -1,6 +1,9 @@
 package coeff
 
-import "math/big"
+import (
+	"math/big"
+	"slices"
+)
 
 // Rat is a fraction in lowest terms with a positive denominator. The zero value
 // is 0.
@@ -114,8 +117,9 @@ func (q Rationals) Bezout(a, _ Rat) (g, u, v Rat)     { return q.One(), q.Normal
 // common factor, and whose first entry is not negative.
 func (Rationals) Primitive(values []Rat) []Int {
 	var z Integers
-	content, multiple := Int{}, z.One()
-	for _, a := range values {
+	// The first and the last coefficient of a polynomial tend to share the least.
+	content, multiple := values[0].num, z.One()
+	for _, a := range slices.Backward(values) {
 		content = z.GCD(content, a.num)
 		if !a.IsInt() {
 			multiple = z.Mul(multiple, z.Exact(a.den, z.GCD(multiple, a.den)))
@@ -126,7 +130,9 @@ func (Rationals) Primitive(values []Rat) []Int {
 	}
 	primitive := make([]Int, len(values))
 	for i, a := range values {
-		primitive[i] = z.Mul(z.Exact(a.num, content), z.Exact(multiple, a.Den()))
+		if primitive[i] = z.Exact(a.num, content); !z.IsOne(multiple) {
+			primitive[i] = z.Mul(primitive[i], z.Exact(multiple, a.Den()))
+		}
 	}
 	return primitive
 }

@@ -20,6 +20,7 @@ type candidate struct {
 	table  *monomial.Table
 	images []*images
 	primes []uint32
+	used   int                    // the images that the lifting has drawn on
 	basis  []poly.Poly[coeff.Int] // primitive; zero until lifted
 }
 
@@ -35,14 +36,29 @@ func (c *candidate) add(im *images) {
 	c.images, c.primes = append(c.images, im.on(c.table, like)), append(c.primes, im.primes...)
 }
 
-// lift goes up the basis until an element needs more primes, and reports whether
-// none does.
+// lift reports whether the images suffice for the whole basis. A wide pool brings more
+// of them than are needed, and each one used costs time, so it takes them in steps.
 func (c *candidate) lift(ctx context.Context, threads int) bool {
-	first := slices.IndexFunc(c.basis, poly.Poly[coeff.Int].IsZero)
-	if first < 0 || len(c.primes) == 0 {
-		return first < 0 && len(c.primes) > 0
+	for len(c.images) > 0 {
+		c.used = min(len(c.images), c.used+1+c.used/2)
+		if lifted := c.liftUsed(ctx, threads); lifted || c.used == len(c.images) {
+			return lifted
+		}
 	}
-	remainders, start := NewRemainders(c.primes), big.NewInt(1)
+	return false
+}
+
+// liftUsed goes up the basis until an element needs more primes, and reports whether
+// none does.
+func (c *candidate) liftUsed(ctx context.Context, threads int) bool {
+	first, primes := slices.IndexFunc(c.basis, poly.Poly[coeff.Int].IsZero), 0
+	if first < 0 {
+		return true
+	}
+	for _, im := range c.images[:c.used] {
+		primes += len(im.primes)
+	}
+	remainders, start := NewRemainders(c.primes[:primes]), big.NewInt(1)
 	if first > 0 {
 		start = c.basis[first-1].LeadCoefficient().Big()
 	}
@@ -74,12 +90,13 @@ func (c *candidate) lift(ctx context.Context, threads int) bool {
 // liftElement keeps a running common denominator, which starts as a guess. Times
 // that, nearly every coefficient is an integer and needs no Euclid.
 func (c *candidate) liftElement(ctx context.Context, i int, remainders *Remainders, guess *big.Int) bool {
-	support := c.images[0].elements[i].monomials
-	for _, im := range c.images[1:] {
+	images := c.images[:c.used]
+	support := images[0].elements[i].monomials
+	for _, im := range images[1:] {
 		support = union(c.table, support, im.elements[i].monomials)
 	}
-	aligned := make([][]uint32, len(c.images))
-	for j, im := range c.images {
+	aligned := make([][]uint32, len(images))
+	for j, im := range images {
 		aligned[j] = im.elements[i].align(support)
 	}
 	modulus, combiner := remainders.Modulus(), remainders.Times(guess)
@@ -89,7 +106,7 @@ func (c *candidate) liftElement(ctx context.Context, i int, remainders *Remainde
 	// The last terms tend to be the longest, so a lack of primes shows at once.
 	for term := len(support) - 1; term > 0; term-- {
 		residues = residues[:0]
-		for j, im := range c.images {
+		for j, im := range images {
 			residues = append(residues, aligned[j][term*len(im.primes):][:len(im.primes)]...)
 		}
 		numerators[term] = combiner.Combine(residues)

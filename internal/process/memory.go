@@ -20,7 +20,7 @@ const (
 	smallestHeap   = 4 << 20
 	memoryInterval = 50 * time.Millisecond
 	// preparedHeap is address space, not memory: nothing touches it.
-	preparedHeap = 128 << 20
+	preparedHeap = 1 << 30
 )
 
 // TuneCollector paces the collector for a heap of few, large, pointer-free
@@ -39,9 +39,9 @@ func TuneCollector() {
 // runtime has no setting for that, but it reuses the place of a dead slice before it
 // maps more. A memory limit would count the slice, so under one it does nothing.
 var PrepareHeap = sync.OnceFunc(func() {
-	if runtime.GOOS == "linux" && debug.SetMemoryLimit(-1) == math.MaxInt64 {
+	if size := min(preparedHeap, addressSpace()/8); size > 0 && debug.SetMemoryLimit(-1) == math.MaxInt64 {
 		defer debug.SetGCPercent(debug.SetGCPercent(-1))
-		memory.Make[byte](preparedHeap)
+		memory.Make[byte](int(size))
 		runtime.GC()
 	}
 })
