@@ -134,7 +134,7 @@ func (t *Table) Fill(s *Shift) {
 
 func (t *Table) wideShift(s *Shift, start, end int) {
 	aside, products := t.Fork(), s.Products[start:end]
-	aside.Multiples(products, aside.Quotient(aside.Import(t, s.Top), s.Source, s.Lead), s.Source, s.Monomials[start:end])
+	aside.Multiples(products, aside.Quotient(t, s.Top, s.Source, s.Lead), s.Source, s.Monomials[start:end])
 	for i, m := range products {
 		products[i] = t.Import(aside, m)
 	}

@@ -144,18 +144,19 @@ func (t *Table) Mul(a, b ID) ID {
 }
 
 // Div returns a divided by b, which must divide it.
-func (t *Table) Div(a, b ID) ID { return t.Quotient(a, t, b) }
+func (t *Table) Div(a, b ID) ID { return t.Quotient(t, a, t, b) }
 
-// Quotient returns a divided by the monomial b of source, which must divide it.
-func (t *Table) Quotient(a ID, source *Table, b ID) ID {
-	if source.layout != t.layout {
-		source, b = t, t.Import(source, b)
+// Quotient returns the monomial a of above divided by the monomial b of below, which
+// must divide it.
+func (t *Table) Quotient(above *Table, a ID, below *Table, b ID) ID {
+	if above.layout != t.layout || below.layout != t.layout {
+		above, a, below, b = t, t.Import(above, a), t, t.Import(below, b)
 	}
-	x, y := t.Words(a), source.Words(b)
+	x, y := above.Words(a), below.Words(b)
 	for i := range t.scratch {
 		t.scratch[i] = x[i] - y[i]
 	}
-	return t.internHashed(t.scratch, t.hashes[a]-source.hashes[b])
+	return t.internHashed(t.scratch, above.hashes[a]-below.hashes[b])
 }
 
 // Import returns this table's ID for the monomial m of source.

@@ -93,7 +93,7 @@ type shifted[C any] struct {
 // shift returns the multiple of a source that has a given lead monomial.
 func (d *divider[C]) shift(i basis.Index, lead monomial.ID) shifted[C] {
 	table, f, sugar := d.source(i)
-	m := d.ring.Table.Quotient(lead, table, f.Lead())
+	m := d.ring.Table.Quotient(d.ring.Table, lead, table, f.Lead())
 	g := shifted[C]{Poly: d.ring.Multiple(m, table, f), source: i, multiplier: m, sugar: sugar + d.ring.Table.Grade(m)}
 	if d.Corner != nil {
 		above, _ := slices.BinarySearchFunc(g.Monomials[1:], d.corner, func(m, corner monomial.ID) int {

@@ -220,8 +220,7 @@ func (x *expansion[C]) multiple(lead monomial.ID, element basis.Index) line {
 }
 
 func (x *expansion[C]) multiplier(lead, of monomial.ID) monomial.ID {
-	aside := x.aside.Table
-	return aside.Quotient(aside.Import(x.matrix.Ring.Table, lead), x.basis.Ring.Table, of)
+	return x.aside.Table.Quotient(x.matrix.Ring.Table, lead, x.basis.Ring.Table, of)
 }
 
 func (x *expansion[C]) sharedColumns(lead, of monomial.ID, member *member[C]) ([]monomial.ID, int32) {

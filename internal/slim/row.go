@@ -45,7 +45,7 @@ func weight[W any](table *monomial.Table, monomials []monomial.ID, values []W, s
 
 // multiple returns the multiple of g whose lead monomial is m.
 func (t *batch[C, W]) multiple(g *reducer[C, W], m monomial.ID) row[W] {
-	f := t.ring.Multiple(t.ring.Table.Quotient(m, g.table, g.Lead()), g.table, g.Poly)
+	f := t.ring.Multiple(t.ring.Table.Quotient(t.ring.Table, m, g.table, g.Lead()), g.table, g.Poly)
 	product := row[W]{monomials: f.Monomials}
 	switch {
 	case f.IsZero(): // after an overflow
