@@ -186,8 +186,10 @@ func (c *computation) run(interrupted context.Context) error {
 	s.env.Log, s.env.Seed = log, c.header.Seed
 	began := time.Now()
 	s.env.Report = func(p engine.Progress) {
-		if p.Elements > tinyBasis || time.Since(began) > tinyRun {
-			process.PrepareHeap()
+		if c.session.listener.Address != "" {
+			process.PrepareHeap(process.ClusterHeap)
+		} else if p.Elements > tinyBasis || time.Since(began) > tinyRun {
+			process.PrepareHeap(process.LocalHeap)
 		}
 		log.Note(p)
 		s.tracker.Report(p)

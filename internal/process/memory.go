@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"staircase/internal/memory"
+	_ "staircase/internal/process/firstheap" // for its init
 )
 
 const (
@@ -19,8 +20,6 @@ const (
 	// smallestHeap is the runtime's own least heap at GOGC=100.
 	smallestHeap   = 4 << 20
 	memoryInterval = 50 * time.Millisecond
-	// preparedHeap is address space, not memory: nothing touches it.
-	preparedHeap = 1 << 30
 )
 
 // TuneCollector paces the collector for a heap of few, large, pointer-free
@@ -34,17 +33,28 @@ func TuneCollector() {
 	}
 }
 
+// The sizes for PrepareHeap. They are address space, not memory, but the larger one
+// takes milliseconds to map.
+const (
+	LocalHeap   = 192 << 20
+	ClusterHeap = 1 << 30
+)
+
+var prepared sync.Once
+
 // PrepareHeap puts the next part of the heap on huge pages, once. In a virtual
 // machine the faults of small ones can cost a short run more than its algebra. The
 // runtime has no setting for that, but it reuses the place of a dead slice before it
 // maps more. A memory limit would count the slice, so under one it does nothing.
-var PrepareHeap = sync.OnceFunc(func() {
-	if size := min(preparedHeap, addressSpace()/8); size > 0 && debug.SetMemoryLimit(-1) == math.MaxInt64 {
-		defer debug.SetGCPercent(debug.SetGCPercent(-1))
-		memory.Make[byte](int(size))
-		runtime.GC()
-	}
-})
+func PrepareHeap(size uint64) {
+	prepared.Do(func() {
+		if size = min(size, addressSpace()/8); size > 0 && debug.SetMemoryLimit(-1) == math.MaxInt64 {
+			defer debug.SetGCPercent(debug.SetGCPercent(-1))
+			memory.Make[byte](int(size))
+			runtime.GC()
+		}
+	})
+}
 
 func pace() {
 	live, scanned := readMetrics("/gc/heap/live:bytes", "/gc/scan/heap:bytes")
