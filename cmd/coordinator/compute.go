@@ -24,9 +24,6 @@ import (
 // run without --checkpoint begins to keep one.
 const commitInterval = 30 * time.Second
 
-// A run within these bounds is over before it could repay process.PrepareHeap.
-const tinyRun, tinyBasis = 10 * time.Millisecond, 10
-
 // computeFlags are the flags of a command that prints a basis and can be resumed.
 type computeFlags struct {
 	command    *cobra.Command
@@ -184,13 +181,7 @@ func (c *computation) run(interrupted context.Context) error {
 		return errors.Join(err, log.Abandon())
 	}
 	s.env.Log, s.env.Seed = log, c.header.Seed
-	began := time.Now()
 	s.env.Report = func(p engine.Progress) {
-		if c.session.listener.Address != "" {
-			process.PrepareHeap(process.ClusterHeap)
-		} else if p.Elements > tinyBasis || time.Since(began) > tinyRun {
-			process.PrepareHeap(process.LocalHeap)
-		}
 		log.Note(p)
 		s.tracker.Report(p)
 	}

@@ -23,7 +23,6 @@ var version = "unknown"
 
 func main() {
 	process.TuneCollector()
-	process.PrepareHeap(process.ClusterHeap)
 	signal.Ignore(syscall.SIGPIPE)
 	var (
 		worker   = cluster.Worker{Open: solve.OpenReplica, CPUSeconds: process.CPUSeconds}

@@ -7,11 +7,9 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
-	"sync"
 	"time"
 
-	"staircase/internal/memory"
-	_ "staircase/internal/process/firstheap" // for its init
+	"staircase/internal/process/hugeheap"
 )
 
 const (
@@ -33,34 +31,14 @@ func TuneCollector() {
 	}
 }
 
-// The sizes for PrepareHeap. They are address space, not memory, but the larger one
-// takes milliseconds to map.
-const (
-	LocalHeap   = 192 << 20
-	ClusterHeap = 1 << 30
-)
-
-var prepared sync.Once
-
-// PrepareHeap puts the next part of the heap on huge pages, once. In a virtual
-// machine the faults of small ones can cost a short run more than its algebra. The
-// runtime has no setting for that, but it reuses the place of a dead slice before it
-// maps more. A memory limit would count the slice, so under one it does nothing.
-func PrepareHeap(size uint64) {
-	prepared.Do(func() {
-		if size = min(size, addressSpace()/8); size > 0 && debug.SetMemoryLimit(-1) == math.MaxInt64 {
-			defer debug.SetGCPercent(debug.SetGCPercent(-1))
-			memory.Make[byte](int(size))
-			runtime.GC()
-		}
-	})
-}
-
 func pace() {
 	live, scanned := readMetrics("/gc/heap/live:bytes", "/gc/scan/heap:bytes")
 	live = max(live, smallestHeap)
 	headroom := max(leastHeadroom, live/3+2*min(scanned, live/2))
 	debug.SetGCPercent(int(100 * headroom / live))
+	if debug.SetMemoryLimit(-1) == math.MaxInt64 { // a limit would count the address space
+		hugeheap.Expect(live + headroom)
+	}
 	// The next collection frees this object, and so calls pace again.
 	runtime.AddCleanup(new([32]byte), func(struct{}) { pace() }, struct{}{})
 }
