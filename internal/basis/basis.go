@@ -154,16 +154,25 @@ func (b *Basis[C]) Divisors(dst []Index, table *monomial.Table, m monomial.ID) [
 	return dst
 }
 
-// Reducer returns the first of the Divisors with the least lead coefficient, or
-// None. Every replica makes the same choice.
+// Among short elements it pays to look at a few for the shortest: on sparse problems
+// that saves a third of the columns. Among long ones the first is the best.
+const shortElement, reducersTried = 16, 4
+
+// Reducer returns one of the Divisors with the least lead coefficient, or None. Every
+// replica makes the same choice.
 func (b *Basis[C]) Reducer(table *monomial.Table, m monomial.ID) Index {
-	best, d := None, b.Ring.Domain
+	best, length, tried, d := None, 0, 0, b.Ring.Domain
 	field := d.IsField()
 	b.divisors.each(table, m, func(i Index) bool {
-		if best == None || d.CompareNorm(b.elements[i].Coefficients[0], b.elements[best].Coefficients[0]) < 0 {
-			best = i
+		f, order := &b.elements[i], 0
+		if !field && best != None {
+			order = d.CompareNorm(f.Coefficients[0], b.elements[best].Coefficients[0])
 		}
-		return !field && !d.IsOne(b.elements[best].Coefficients[0])
+		if best == None || order < 0 || order == 0 && f.Len() < length && length <= shortElement {
+			best, length = i, f.Len()
+		}
+		tried++
+		return 2 < length && length <= shortElement && tried < reducersTried || !field && !d.IsOne(b.elements[best].Coefficients[0])
 	})
 	return best
 }

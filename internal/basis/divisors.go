@@ -13,7 +13,7 @@ import (
 //
 // A path starts at the last variable, and edges are sorted. So a search meets the
 // divisors in an order that depends on the live elements alone: first those with
-// the least power of the last variable, and so on. That is also the best order
+// the least power of the last variable, and so on. That is also a good order
 // for reducers. It leaves the multiplier to the smallest variables, whose
 // products with irreducible monomials tend to stay irreducible.
 type divisorIndex struct {
