@@ -155,7 +155,12 @@ func sameLead[C any](ring *poly.Ring[C], a, b monomial.ID) bool {
 	return ring.Table.Component(a) == ring.Table.Component(b)
 }
 
+// Debian 12 has no package of msolve, so CI cannot install it, and this test skips
+// there too. TestWriting holds the format to its bytes everywhere.
 func TestMsolveReadsItsFormat(t *testing.T) {
+	if _, err := exec.LookPath("msolve"); err != nil {
+		t.Skipf("this test needs msolve: %v", err)
+	}
 	for _, over := range []string{"0", "65521"} {
 		s := mustRead(t, "y^2-3*x+1", Overrides{Over: over})
 		text, err := reprinted(s, Msolve)
