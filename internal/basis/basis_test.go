@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"staircase/internal/basis"
+	"staircase/internal/monomial"
 	"staircase/internal/twin"
 )
 
@@ -45,17 +46,45 @@ func TestReplicasAndTheIndexAgreeWithAScan(t *testing.T) {
 				}
 			}
 			for _, m := range twin.Sparse(rng, ring, 8, 9+n, 1<<40).Monomials {
-				var want []basis.Index
-				for i := range basis.Index(b.Len()) {
-					if b.At(i).State == basis.Live && ring.Table.Divides(b.At(i).Lead(), m) {
-						want = append(want, i)
-					}
-				}
-				got := b.Divisors(nil, ring.Table, m)
+				got, want := b.Divisors(nil, ring.Table, m), scan(b, m)
 				if !slices.Equal(got, replica.Divisors(nil, ring.Table, m)) || !slices.Equal(slices.Sorted(slices.Values(got)), want) {
 					t.Fatalf("divisors %v, want %v", got, want)
 				}
 			}
 		}
 	})
+}
+
+// Leads on a few variables share paths, and have exponents on both sides of what a
+// mask shows.
+func TestDivisorsAgreeWithAScanBeyondTheMasks(t *testing.T) {
+	twin.Check(t, func(t *rapid.T) {
+		n, rng := rapid.SampledFrom([]int{13, 30, 40, 70}).Draw(t, "n"), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		ring := twin.IntegerRing(twin.Grevlex(n), n, 0)
+		b, variables := basis.New(ring), rng.Perm(n)[:5]
+		draw := func() monomial.ID {
+			exponents := make([]int32, n)
+			for _, v := range variables {
+				exponents[v] = rng.Int32N(ring.Table.Layout().MaskLevels() + 3)
+			}
+			return ring.Table.Intern(exponents, 0)
+		}
+		for range 40 {
+			b.Append(ring.Term(ring.Domain.One(), draw()), 0, basis.Live)
+			b.SetState(basis.Index(rng.IntN(b.Len())), []basis.State{basis.Live, basis.Retired}[rng.IntN(2)])
+			m := draw()
+			if got, want := b.Divisors(nil, ring.Table, m), scan(b, m); !slices.Equal(slices.Sorted(slices.Values(got)), want) {
+				t.Fatalf("divisors %v, want %v", got, want)
+			}
+		}
+	})
+}
+
+func scan[C any](b *basis.Basis[C], m monomial.ID) (divisors []basis.Index) {
+	for i := range basis.Index(b.Len()) {
+		if b.At(i).State == basis.Live && b.Ring.Table.Divides(b.At(i).Lead(), m) {
+			divisors = append(divisors, i)
+		}
+	}
+	return divisors
 }

@@ -32,6 +32,9 @@ type edge struct {
 	variable int32
 	exponent int32
 	child    int32
+	// target is where a search goes on: the child, or the end of the only path
+	// below, if need alone shows that its monomial divides.
+	target int32
 }
 
 // walk follows the path of a monomial, and makes what is missing of it.
@@ -45,6 +48,7 @@ func (x *divisorIndex) walk(table *monomial.Table, m monomial.ID) *node {
 		x.roots[table.Component(m)] = at
 	}
 	mask := table.Mask(m)
+	shortcuts := make([]*edge, 0, 32)
 	for v := int32(table.Variables() - 1); v >= 0; v-- {
 		step := edge{need: mask, variable: v, exponent: table.Exponent(m, int(v)), child: int32(len(x.nodes))}
 		if step.exponent == 0 {
@@ -57,9 +61,17 @@ func (x *divisorIndex) walk(table *monomial.Table, m monomial.ID) *node {
 			x.nodes = append(x.nodes, node{})
 			x.nodes[at].edges = slices.Insert(x.nodes[at].edges, i, step)
 		}
-		edges := x.nodes[at].edges
-		edges[i].need &= mask
-		at = edges[i].child
+		e := &x.nodes[at].edges[i]
+		e.need, e.target, at = e.need&mask, e.child, e.child
+		if step.exponent > table.Layout().MaskLevels() {
+			shortcuts = shortcuts[:0]
+		}
+		if !known {
+			shortcuts = append(shortcuts, e)
+		}
+	}
+	for _, e := range shortcuts {
+		e.target = at
 	}
 	return &x.nodes[at]
 }
@@ -110,10 +122,10 @@ func (s *search) from(n *node, visit func(Index) bool) bool {
 			return false
 		}
 	}
-	absent := s.absent
-	for i := range n.edges {
-		e := &n.edges[i]
-		if e.need&absent == 0 && s.layout.Exponent(s.words, int(e.variable)) >= e.exponent && !s.from(&s.nodes[e.child], visit) {
+	edges, absent := n.edges, s.absent
+	for i := range edges {
+		e := &edges[i]
+		if e.need&absent == 0 && s.layout.Exponent(s.words, int(e.variable)) >= e.exponent && !s.from(&s.nodes[e.target], visit) {
 			return false
 		}
 	}

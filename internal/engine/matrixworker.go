@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -51,11 +50,16 @@ func (s *matrixSite[C]) solvePart(ctx context.Context, task *wirepb.MatrixTask) 
 		env: Alone(task.GetSeed() + task.GetStream() + 1), options: Options{Exact: task.GetExact()},
 		basis: s.basis, feed: newBasisFeed(s.basis), matrices: s.builder.Threads(1),
 	}
-	result, err := newPivots(ctx, newMatrixStage(alone, s.plan.Part(int(task.GetPart())-1)), task.GetOdds())
+	part := newMatrixStage(alone, s.plan.Part(int(task.GetPart())-1))
+	result, err := newPivots(ctx, part, task.GetOdds())
+	if err != nil {
+		return result, err
+	}
 	// A table of their own lets the matrix go.
 	compact := s.basis.Ring.Fork()
 	result.remainders = poly.Batch[C]{Table: compact.Table, Polys: compact.ImportAll([]poly.Batch[C]{result.remainders})}
-	return result, cmp.Or(err, coeff.Err(compact.Domain))
+	s.builder.Recycle(part.built)
+	return result, coeff.Err(compact.Domain)
 }
 
 func (s *matrixSite[C]) compute(ctx context.Context, task *wirepb.MatrixTask) (result matrixResult[C], err error) {

@@ -15,6 +15,15 @@ func Make[T any](n int) []T {
 	return s
 }
 
+// Reuse is Make, in the memory of s if that is large enough.
+func Reuse[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return Make[T](n)
+	}
+	clear(s[:n])
+	return s[:n]
+}
+
 // Grow returns s with room for n more elements. It doubles, where append would
 // copy a large slice over and over.
 func Grow[T any](s []T, n int) []T {

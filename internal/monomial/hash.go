@@ -135,17 +135,13 @@ func (t *Table) Reserve(n int) {
 
 // rehash moves to a number of slots that is a power of two.
 func (t *Table) rehash(size int) {
-	slots := memory.Make[slot](size)
-	t.shift = uint(64 - bits.TrailingZeros(uint(size)))
-	for _, s := range t.slots {
-		if s.next == 0 {
-			continue
-		}
-		at := s.hash >> t.shift
+	t.slots, t.shift = memory.Reuse(t.slots, size), uint(64-bits.TrailingZeros(uint(size)))
+	slots, shift := t.slots, t.shift&63
+	for id, hash := range t.hashes {
+		at := hash >> shift
 		for slots[at].next != 0 {
 			at = (at + 1) & uint64(len(slots)-1)
 		}
-		slots[at] = s
+		slots[at] = slot{hash: hash, next: ID(id + 1)}
 	}
-	t.slots = slots
 }

@@ -288,6 +288,14 @@ func (m Mask) Within(n Mask) bool { return m&^n == 0 }
 // mask of a single variable is Within the masks of its multiples and no others.
 func (l *Layout) ExactMasks() bool { return len(l.fields) <= 64 }
 
+// MaskLevels is the highest exponent of which a mask tells whether a variable reaches it.
+func (l *Layout) MaskLevels() int32 {
+	if !l.ExactMasks() {
+		return 0
+	}
+	return int32(l.levels)
+}
+
 // Mask has a bit for each variable and level that its exponent reaches.
 func (l *Layout) Mask(m []uint64) Mask {
 	var mask uint64
@@ -296,7 +304,7 @@ func (l *Layout) Mask(m []uint64) Mask {
 		ones := guard >> ((l.width - 1) & 63)
 		for level, at := 1, r.position; level <= l.levels; level, at = level+1, at+len(l.fields) {
 			reached := ((w | guard) - ones*uint64(level)) & guard
-			if reached == 0 {
+			if l.levels > 4 && reached == 0 { // with few levels the branch costs more than it saves
 				break
 			}
 			mask |= bits.RotateLeft64(l.gather(reached), at)

@@ -3,6 +3,7 @@ package monomial
 import (
 	"math/bits"
 	"slices"
+	"sync"
 
 	"staircase/internal/memory"
 )
@@ -12,6 +13,14 @@ type keyed struct {
 	key uint64
 	id  ID
 }
+
+// A sortSpace is the scratch space of a sort. Sparse problems sort thousands of tables.
+type sortSpace struct {
+	items []keyed
+	words []uint64
+}
+
+var sortSpaces = sync.Pool{New: func() any { return new(sortSpace) }}
 
 // SortDescending sorts monomials from the largest down.
 func (t *Table) SortDescending(monomials []ID) {
@@ -26,7 +35,10 @@ func (t *Table) sortAscending(monomials []ID) {
 		slices.SortFunc(monomials, t.Compare)
 		return
 	}
-	items := memory.Make[keyed](2 * len(monomials))
+	space := sortSpaces.Get().(*sortSpace)
+	defer sortSpaces.Put(space)
+	space.items = memory.Reuse(space.items, 2*len(monomials))
+	items := space.items
 	for i, m := range monomials {
 		items[i].id = m
 	}
@@ -105,15 +117,19 @@ func (t *Table) Renumber() []ID {
 		sorted[i] = ID(i)
 	}
 	t.sortAscending(sorted[1:])
-	renamed, words, hashes := memory.Make[ID](t.Len()), memory.Make[uint64](len(t.words))[:0], memory.Make[uint64](t.Len())
+	space, stride := sortSpaces.Get().(*sortSpace), t.layout.stride
+	defer sortSpaces.Put(space)
+	space.words = append(append(space.words[:0], t.hashes...), t.words...)
+	hashes, words := space.words[:t.Len()], space.words[t.Len():]
+	// By the old ID plus 1, so that an empty slot needs no branch.
+	renamed := memory.Make[ID](t.Len() + 1)
+	renamed[0] = Missing
 	for i, old := range sorted {
-		renamed[old], words, hashes[i] = ID(i), append(words, t.Words(old)...), t.hashes[old]
+		renamed[old+1], t.hashes[i] = ID(i), hashes[old]
+		copy(t.words[i*stride:], words[int(old)*stride:][:stride])
 	}
 	for i := range t.slots {
-		if s := &t.slots[i]; s.next != 0 {
-			s.next = renamed[s.next-1] + 1
-		}
+		t.slots[i].next = renamed[t.slots[i].next] + 1
 	}
-	t.words, t.hashes = words, hashes
-	return renamed
+	return renamed[1:]
 }

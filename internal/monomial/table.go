@@ -36,8 +36,11 @@ func NewTable(order Order, variables int, module bool) *Table {
 	return newTable(newLayout(order, variables, module))
 }
 
-func newTable(l *Layout) *Table {
-	t := &Table{layout: l, slots: make([]slot, 16), shift: 60, scratch: make([]uint64, l.stride)}
+func newTable(l *Layout) *Table { return (&Table{layout: l}).start() }
+
+func (t *Table) start() *Table {
+	t.scratch = make([]uint64, t.layout.stride)
+	t.rehash(16)
 	t.intern(t.scratch)
 	return t
 }
@@ -45,6 +48,13 @@ func newTable(l *Layout) *Table {
 // Fork returns an empty table for the same ring. Import and Multiples carry
 // monomials between the forks of one table.
 func (t *Table) Fork() *Table { return newTable(t.layout) }
+
+// ForkOver is Fork in the memory of another table, which cannot be used again.
+func (t *Table) ForkOver(spent *Table) *Table {
+	fork := &Table{layout: t.layout, words: spent.words[:0], hashes: spent.hashes[:0], slots: spent.slots[:0]}
+	*spent = Table{}
+	return fork.start()
+}
 
 // Err returns ErrOverflow once any product has overflowed. Such a product comes
 // back as One, so whoever multiplies must ask before trusting the outcome.

@@ -143,6 +143,26 @@ func TestSortingFollowsTheOrder(t *testing.T) {
 	})
 }
 
+func TestForkOverKeepsNothingOfTheSpentTable(t *testing.T) {
+	twin.Check(t, func(t *rapid.T) {
+		order, n := anyOrder(t)
+		root := monomial.NewTable(order, n, false)
+		reused := root.Fork()
+		for range 3 {
+			fresh := root.Fork()
+			reused = root.ForkOver(reused)
+			for _, e := range vectors(t, n, rapid.SampledFrom([]int{5, 90}).Draw(t, "count")) {
+				if got, want := reused.Intern(e, 0), fresh.Intern(e, 0); got != want || !slices.Equal(reused.Exponents(nil, got), e) {
+					t.Fatalf("%v has the ID %d, want %d", e, got, want)
+				}
+			}
+			if !slices.Equal(reused.Renumber(), fresh.Renumber()) {
+				t.Fatal("the tables sort differently")
+			}
+		}
+	})
+}
+
 // With 24 variables the radix of the hash is 5, so x1^5 and x2 have one hash.
 func TestEqualHashesBeyondTheRadixStayApart(t *testing.T) {
 	source := monomial.NewTable(twin.Grevlex(24), 24, false)

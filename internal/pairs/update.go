@@ -23,6 +23,7 @@ type candidates[C any] struct {
 	words        []uint64
 	coefficients []C // over a field, none
 	s, gcd       []candidate
+	sorted       []candidate
 	minimal      []candidate
 	lcm          []uint64
 	divisors     []basis.Index
@@ -99,12 +100,25 @@ func (s *Set[C]) weigh(c candidate, h basis.Index) bool {
 	return false
 }
 
-// minimal returns one candidate for each minimal factor, and none for a factor
-// that some useless candidate has.
-func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Index) bool) []candidate {
-	x, d, layout := &s.scratch, s.basis.Ring.Domain, s.basis.Ring.Table.Layout()
-	field, stride := d.IsField(), layout.Stride()
-	slices.SortFunc(all, func(a, b candidate) int {
+// ascending sorts candidates by degree, coefficient and age. They come youngest first,
+// so dealing them out by degree mostly leaves the sort nothing to do.
+func (x *candidates[C]) ascending(all []candidate, d coeff.Domain[C]) []candidate {
+	const lastPile = 31
+	var ends [lastPile + 1]int
+	for _, c := range all {
+		ends[min(c.degree, lastPile)]++
+	}
+	for pile := range lastPile {
+		ends[pile+1] += ends[pile]
+	}
+	x.sorted = slices.Grow(x.sorted[:0], len(all))[:len(all)]
+	for _, c := range all {
+		end := &ends[min(c.degree, lastPile)]
+		*end--
+		x.sorted[*end] = c
+	}
+	field := d.IsField()
+	slices.SortFunc(x.sorted, func(a, b candidate) int {
 		if a.degree != b.degree {
 			return cmp.Compare(a.degree, b.degree)
 		}
@@ -115,9 +129,17 @@ func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Ind
 		}
 		return cmp.Compare(a.element, b.element)
 	})
+	return x.sorted
+}
+
+// minimal returns one candidate for each minimal factor, and none for a factor
+// that some useless candidate has.
+func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Index) bool) []candidate {
+	x, d, layout := &s.scratch, s.basis.Ring.Domain, s.basis.Ring.Table.Layout()
+	field, stride := d.IsField(), layout.Stride()
 	x.minimal = x.minimal[:0]
 next:
-	for _, c := range all {
+	for _, c := range x.ascending(all, d) {
 		factor := x.words[int(c.at)*stride:][:stride]
 		for i := range x.minimal {
 			m := &x.minimal[i]

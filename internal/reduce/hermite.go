@@ -175,7 +175,7 @@ func SparseEchelon[C any](ctx context.Context, ring *poly.Ring[C], rows []poly.P
 	slices.SortStableFunc(rows, func(f, g poly.Poly[C]) int {
 		return cmp.Or(cmp.Compare(f.Lead(), g.Lead()), cmp.Compare(f.Len(), g.Len()))
 	})
-	h := NewHermite(&Matrix[C]{Ring: ring, reducerOf: noReducers(len(renamed)), modulus: ring.Domain.Zero()})
+	h := NewHermite(&Matrix[C]{Ring: ring, reducerOf: noReducers(nil, len(renamed)), modulus: ring.Domain.Zero()})
 	for _, f := range rows {
 		if err := h.insert(ctx, f); err != nil {
 			return poly.Batch[C]{}, err

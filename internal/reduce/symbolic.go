@@ -19,13 +19,14 @@ type Builder[C any] struct {
 	field    *coeff.Prime // nil for any other domain
 	supports *supports[C]
 	threads  int
+	spent    *sync.Pool // of matrices that were given to Recycle
 }
 
 // NewBuilder returns a Builder for b, whose elements have normalised lead
 // coefficients.
 func NewBuilder[C any](b *basis.Basis[C]) *Builder[C] {
 	field, _ := any(b.Ring.Domain).(*coeff.Prime)
-	return &Builder[C]{basis: b, field: field, threads: 1, supports: new(supports[C])}
+	return &Builder[C]{basis: b, field: field, threads: 1, supports: new(supports[C]), spent: new(sync.Pool)}
 }
 
 // Threads returns the same Builder with up to n goroutines for each matrix.
@@ -33,6 +34,16 @@ func (b *Builder[C]) Threads(n int) *Builder[C] {
 	wider := *b
 	wider.threads = max(n, 1)
 	return &wider
+}
+
+// Recycle lets a later matrix use the memory of m. Neither m nor its table can be
+// used again.
+func (b *Builder[C]) Recycle(m *Matrix[C]) {
+	clear(m.reducers)
+	// Moving the table now makes a stray use of it fail, where it would else misread.
+	spent := &Matrix[C]{Ring: m.Ring.On(m.Ring.Table.ForkOver(m.Ring.Table)), reducers: m.reducers[:0], reducerOf: m.reducerOf[:0]}
+	*m = Matrix[C]{}
+	b.spent.Put(spent)
 }
 
 // Build is F4's symbolic preprocessing: each monomial that the rows can reach is
@@ -82,6 +93,7 @@ type expansion[C any] struct {
 	sourceOf []int32       // by element: its source + 1
 	chunks   [][]monomial.ID
 	lists    map[listKey]*list
+	found    []basis.Index
 	shifts   []monomial.Shift // the columns that lines still wait for
 }
 
@@ -100,9 +112,16 @@ type listKey struct {
 
 func (b *Builder[C]) newExpansion(plan Plan) *expansion[C] {
 	ring := b.basis.Ring
+	m, recycled := b.spent.Get().(*Matrix[C])
+	if recycled {
+		m.Ring = ring.On(ring.Table.ForkOver(m.Ring.Table))
+	} else {
+		m = &Matrix[C]{Ring: ring.Fork()}
+	}
+	m.tailsOnly, m.modulus = plan.TailsOnly, constantOf(b.basis)
 	x := &expansion[C]{
-		Builder: b, claim: plan.Claim, reducer: b.basis.Reducer, aside: ring.Fork(), sourceOf: make([]int32, b.basis.Len()), lists: map[listKey]*list{},
-		matrix: &Matrix[C]{Ring: ring.Fork(), tailsOnly: plan.TailsOnly, modulus: constantOf(b.basis)},
+		Builder: b, matrix: m, claim: plan.Claim, reducer: b.basis.Reducer, aside: ring.Fork(),
+		sourceOf: make([]int32, b.basis.Len()), lists: map[listKey]*list{},
 	}
 	if plan.Reducer != nil {
 		x.reducer, x.matrix.modulus = plan.Reducer, ring.Domain.Zero()
@@ -130,7 +149,8 @@ const columnsAtOnce = 2048
 // stopped.
 func (x *expansion[C]) findReducers(next int) int {
 	m, table := x.matrix, x.matrix.Ring.Table
-	found := make([]basis.Index, min(table.Len()-next, columnsAtOnce))
+	x.found = memory.Reuse(x.found, min(table.Len()-next, columnsAtOnce))
+	found := x.found
 	spread(x.threads, len(found), 128, func(start, end int) {
 		for i := start; i < end; i++ {
 			if found[i] = basis.None; !x.hasReducer(next + i) {
@@ -276,7 +296,7 @@ func (x *expansion[C]) sortColumns() {
 	for i := range m.rows {
 		m.rows[i].lead = renamed[m.rows[i].lead]
 	}
-	m.reducerOf = noReducers(len(renamed))
+	m.reducerOf = noReducers(m.reducerOf, len(renamed))
 	for i := range m.reducers {
 		l := &m.reducers[i]
 		l.lead = renamed[l.lead]
@@ -285,8 +305,8 @@ func (x *expansion[C]) sortColumns() {
 	m.lists, m.shared = len(x.lists), int32(len(m.sources))
 }
 
-func noReducers(columns int) []int32 {
-	reducerOf := make([]int32, columns)
+func noReducers(space []int32, columns int) []int32 {
+	reducerOf := memory.Reuse(space, columns)
 	for i := range reducerOf {
 		reducerOf[i] = none
 	}
