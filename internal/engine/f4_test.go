@@ -8,8 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hashicorp/go-hclog"
 	"pgregory.net/rapid"
 
+	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/engine"
 	"staircase/internal/monomial"
@@ -153,6 +155,46 @@ func TestGradedRoundsSplitWithoutChangingTheBasis(t *testing.T) {
 	}
 	if a, b := split.Pool.(*twin.Remote).Tasks, whole.Pool.(*twin.Remote).Tasks; 4*a > b {
 		t.Errorf("%d tasks with a grading and %d without: the rounds were not split", a, b)
+	}
+}
+
+// inAlgebra reads the relations of a G-algebra, and then generators, from one list.
+func inAlgebra(t *testing.T, n int, text string) (*poly.Ring[uint32], []poly.Poly[uint32]) {
+	ring := twin.PrimeRing(32003, twin.Grevlex(n), n, 0)
+	polys, err := syntax.Polynomials(ring, "problem", []byte(text))
+	if err == nil {
+		ring.Algebra, err = poly.NewAlgebra(ring, poly.Batch[uint32]{Table: ring.Table, Polys: polys[:n*(n-1)]})
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return ring, polys[n*(n-1):]
+}
+
+func TestGradingRespectsRelations(t *testing.T) {
+	for relation, want := range map[string]bool{"1,1": true, "1,x1": true, "1,x1+1": false} {
+		ring, generators := inAlgebra(t, 2, relation+", x1^2")
+		b := basis.New(ring)
+		if b.Append(generators[0], 0, basis.Live); (reduce.NewGrading(b) != nil) != want {
+			t.Errorf("%s: want a grading %v", relation, want)
+		}
+	}
+}
+
+func TestGradedRoundsSplitInAlgebras(t *testing.T) {
+	ring, generators := inAlgebra(t, 3, "1,-x3, 1,2*x1, 1,-2*x2, x1^13, x2^13, x3*(x3^2-4)*(x3^2-16)*(x3^2-36)*(x3^2-64)*(x3^2-100)*(x3^2-144)")
+	want, err := engine.Run(context.Background(), engine.Alone(1), ring, generators, engine.Options{Algorithm: engine.Slimgb})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var log strings.Builder
+	env := overTheWire(1)
+	env.Logger = hclog.New(&hclog.LoggerOptions{Output: &log, Level: hclog.Debug})
+	if got, _ := runF4(t, env, ring, generators, false); got != twin.Text(want.Ring, want.Basis) {
+		t.Errorf("got\n%swant\n%s", got, twin.Text(want.Ring, want.Basis))
+	}
+	if strings.Count(log.String(), "matrices=1 ") == strings.Count(log.String(), "matrices=") {
+		t.Errorf("no round was split:\n%s", &log)
 	}
 }
 

@@ -24,6 +24,7 @@ type multiplier[C any] struct {
 	rightCores []monomial.ID // by monomial: its core + 1
 	places     []int32       // by monomial of a target: its place in a sum + 1; zero between sums
 	shifted    []monomial.ID
+	summands   Poly[C]
 }
 
 // core removes the component and the variables that pass.
@@ -73,7 +74,8 @@ func (w *multiplier[C]) multiple(r *Ring[C], m monomial.ID, source *monomial.Tab
 // monomials that they lack are sorted.
 func (w *multiplier[C]) sum(r *Ring[C], plain Poly[C], products []Poly[C]) Poly[C] {
 	d, leads := r.Domain, plain.Len()
-	all := Poly[C]{Monomials: slices.Clone(plain.Monomials), Coefficients: slices.Clone(plain.Coefficients)}
+	all := &w.summands
+	all.Monomials, all.Coefficients = append(all.Monomials[:0], plain.Monomials...), append(all.Coefficients[:0], plain.Coefficients...)
 	w.makeRoom(r.Table)
 	for i, m := range plain.Monomials {
 		w.places[m] = int32(i + 1)

@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"iter"
 	"math/rand/v2"
 	"slices"
 
@@ -10,7 +11,8 @@ import (
 )
 
 // Grading is a weight for each variable and component under which all elements of
-// a basis are homogeneous, drawn at random from all such weights modulo a prime.
+// a basis, and the relations of its algebra, are homogeneous. It is drawn at random
+// from all such weights modulo a prime.
 // Rows of different weights share no column, so their matrices can be built and
 // reduced apart: each fits the cache, and each is a task. Sparse problems with
 // many variables tend to have thousands of weights in one degree.
@@ -28,23 +30,22 @@ const (
 	partRows = 24
 )
 
-// NewGrading returns a grading of the elements of b, or nil if there is none but
-// the degree. Later elements of the same run are homogeneous under it too.
+// NewGrading returns a grading of the elements of b, or nil if there is none. Later
+// elements of the same run are homogeneous under it too.
 func NewGrading[C any](b *basis.Basis[C]) *Grading {
-	table, n := b.Ring.Table, b.Ring.Table.Variables()+b.Ring.Spec.Rank
-	if n > maxGraded || b.Ring.Algebra != nil {
+	n := b.Ring.Table.Variables() + b.Ring.Spec.Rank
+	if n > maxGraded {
 		return nil
 	}
 	g, rng := &Grading{field: coeff.NewPrime(coeff.PrimeLimit - 1), weights: make([]uint32, n)}, rand.New(rand.NewPCG(1, 2))
 	var equations []pivot
 	g.solve(equations, rng)
-	for i := range basis.Index(b.Len()) {
-		for _, m := range b.At(i).Monomials {
-			lead := b.At(i).Lead()
-			if g.weight(table, m) == g.weight(table, lead) {
+	for table, monomials := range supportsToGrade(b) {
+		for _, m := range monomials {
+			if g.weight(table, m) == g.weight(table, monomials[0]) {
 				continue
 			}
-			equations = append(equations, g.equation(equations, g.vector(table, lead), g.vector(table, m)))
+			equations = append(equations, g.equation(equations, g.vector(table, monomials[0]), g.vector(table, m)))
 			if len(equations) >= n {
 				return nil
 			}
@@ -52,6 +53,26 @@ func NewGrading[C any](b *basis.Basis[C]) *Grading {
 		}
 	}
 	return g
+}
+
+// supportsToGrade yields the lists of monomials that must each have one weight.
+func supportsToGrade[C any](b *basis.Basis[C]) iter.Seq2[*monomial.Table, []monomial.ID] {
+	return func(yield func(*monomial.Table, []monomial.ID) bool) {
+		for i := range basis.Index(b.Len()) {
+			if !yield(b.Ring.Table, b.At(i).Monomials) {
+				return
+			}
+		}
+		r := b.Ring.Fork()
+		for j := 0; j < r.Table.Variables() && r.Algebra != nil; j++ {
+			for i := range j {
+				swapped := r.Multiple(r.Table.Power(j, 1), r.Table, r.Term(r.Domain.One(), r.Table.Power(i, 1)))
+				if !yield(r.Table, swapped.Monomials) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (g *Grading) vector(table *monomial.Table, m monomial.ID) []uint32 {

@@ -25,6 +25,7 @@ type Matrix[C any] struct {
 	// modulus is a constant that the basis holds in every component, or zero.
 	modulus C
 
+	aside  *monomial.Table // what else was met in building it; kept for Recycle
 	sweeps spares[*sweep[C]]
 	blocks func() blockReducer[C] // nil unless the domain is a coeff.Prime
 }

@@ -19,7 +19,7 @@ type Builder[C any] struct {
 	field    *coeff.Prime // nil for any other domain
 	supports *supports[C]
 	threads  int
-	spent    *sync.Pool // of matrices that were given to Recycle
+	spent    *sync.Pool // of *space
 }
 
 // NewBuilder returns a Builder for b, whose elements have normalised lead
@@ -34,16 +34,6 @@ func (b *Builder[C]) Threads(n int) *Builder[C] {
 	wider := *b
 	wider.threads = max(n, 1)
 	return &wider
-}
-
-// Recycle lets a later matrix use the memory of m. Neither m nor its table can be
-// used again.
-func (b *Builder[C]) Recycle(m *Matrix[C]) {
-	clear(m.reducers)
-	// Moving the table now makes a stray use of it fail, where it would else misread.
-	spent := &Matrix[C]{Ring: m.Ring.On(m.Ring.Table.ForkOver(m.Ring.Table)), reducers: m.reducers[:0], reducerOf: m.reducerOf[:0]}
-	*m = Matrix[C]{}
-	b.spent.Put(spent)
 }
 
 // Build is F4's symbolic preprocessing: each monomial that the rows can reach is
@@ -89,8 +79,9 @@ type expansion[C any] struct {
 	matrix   *Matrix[C]
 	claim    func(*monomial.Table, monomial.ID) (basis.Index, bool)
 	reducer  func(*monomial.Table, monomial.ID) basis.Index
-	aside    *poly.Ring[C] // for multipliers, which are no columns
-	sourceOf []int32       // by element: its source + 1
+	aside    *poly.Ring[C]      // for multipliers, which are no columns
+	columnOf *monomial.Importer // from aside
+	sourceOf []int32            // by element: its source + 1
 	chunks   [][]monomial.ID
 	lists    map[listKey]*list
 	found    []basis.Index
@@ -112,17 +103,13 @@ type listKey struct {
 
 func (b *Builder[C]) newExpansion(plan Plan) *expansion[C] {
 	ring := b.basis.Ring
-	m, recycled := b.spent.Get().(*Matrix[C])
-	if recycled {
-		m.Ring = ring.On(ring.Table.ForkOver(m.Ring.Table))
-	} else {
-		m = &Matrix[C]{Ring: ring.Fork()}
-	}
+	m := b.emptyMatrix()
 	m.tailsOnly, m.modulus = plan.TailsOnly, constantOf(b.basis)
 	x := &expansion[C]{
-		Builder: b, matrix: m, claim: plan.Claim, reducer: b.basis.Reducer, aside: ring.Fork(),
+		Builder: b, matrix: m, claim: plan.Claim, reducer: b.basis.Reducer, aside: ring.On(m.aside),
 		sourceOf: make([]int32, b.basis.Len()), lists: map[listKey]*list{},
 	}
+	x.columnOf = m.Ring.Table.Importer(x.aside.Table)
 	if plan.Reducer != nil {
 		x.reducer, x.matrix.modulus = plan.Reducer, ring.Domain.Zero()
 	}
@@ -263,10 +250,7 @@ func (x *expansion[C]) sharedColumns(lead, of monomial.ID, member *member[C]) ([
 // twistedMultiple serves G-algebras, where a multiple has coefficients of its own.
 func (x *expansion[C]) twistedMultiple(lead monomial.ID, f poly.Poly[C]) line {
 	g := x.aside.Normalised(x.aside.Multiple(x.multiplier(lead, f.Lead()), x.basis.Ring.Table, f))
-	l := line{lead: lead, list: none, columns: x.allocate(g.Len() - 1)}
-	for i, m := range g.Monomials[1:] {
-		l.columns[i] = x.matrix.Ring.Table.Import(x.aside.Table, m)
-	}
+	l := line{lead: lead, list: none, columns: x.columnOf.Into(x.allocate(g.Len()-1), g.Monomials[1:])}
 	l.source = x.matrix.addSource(g.LeadCoefficient(), g.Coefficients[1:])
 	return l
 }
