@@ -40,9 +40,6 @@ var available = append([]*routines{&twins}, assembly()...)
 
 var best = available[len(available)-1]
 
-// Name says which instruction set the routines use.
-func Name() string { return best.name }
-
 func first[I ~uint32 | ~int32](values []I) *uint32 {
 	return (*uint32)(unsafe.Pointer(unsafe.SliceData(values)))
 }

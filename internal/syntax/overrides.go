@@ -138,18 +138,6 @@ func (o *overrides) applyDomain(s *Source) error {
 	return nil
 }
 
-// Ring returns the ring on the given variables that --over and --order name: by
-// default Q and grevlex.
-func (o Overrides) Ring(variables []string) (poly.Spec, error) {
-	wanted, err := o.parse()
-	if err != nil {
-		return poly.Spec{}, err
-	}
-	s := &Source{Spec: defaultRing(variables), program: &program{text: &text{name: "--over"}}}
-	err = wanted.apply(s)
-	return s.Spec, err
-}
-
 func defaultRing(variables []string) poly.Spec {
 	return poly.Spec{Coefficients: coeff.Spec{Base: coeff.BaseRationals}, Variables: variables, Order: monomial.Order{{Kind: monomial.DegRevLex}}}
 }
