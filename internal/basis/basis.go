@@ -156,7 +156,7 @@ func (b *Basis[C]) Divisors(dst []Index, table *monomial.Table, m monomial.ID) [
 
 // Among short elements it pays to look at a few for the shortest: on sparse problems
 // that saves a third of the columns. Among long ones the first is the best.
-const shortElement, reducersTried = 32, 4
+const shortElement, reducersTried = 32, 8
 
 // Reducer returns one of the Divisors with the least lead coefficient, or None. Every
 // replica makes the same choice.

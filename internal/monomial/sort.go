@@ -50,6 +50,12 @@ func (t *Table) sortAscending(monomials []ID) {
 
 func (t *Table) sortFrom(word int, items, spare []keyed) {
 	stride, flip := t.layout.stride, t.layout.flip[word]
+	if len(items) == 2 {
+		if t.Compare(items[0].id, items[1].id) > 0 {
+			items[0], items[1] = items[1], items[0]
+		}
+		return
+	}
 	for i := range items {
 		items[i].key = t.words[int(items[i].id)*stride+word] ^ flip
 	}

@@ -3,6 +3,7 @@ package reduce
 import (
 	"cmp"
 	"context"
+	"slices"
 	"sync"
 
 	"staircase/internal/basis"
@@ -138,6 +139,7 @@ func (x *expansion[C]) findReducers(next int) int {
 	m, table := x.matrix, x.matrix.Ring.Table
 	x.found = memory.Reuse(x.found, min(table.Len()-next, columnsAtOnce))
 	found := x.found
+	x.shifts = slices.Grow(x.shifts, len(found))
 	spread(x.threads, len(found), 128, func(start, end int) {
 		for i := start; i < end; i++ {
 			if found[i] = basis.None; !x.hasReducer(next + i) {
