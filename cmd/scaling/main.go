@@ -29,7 +29,7 @@ var (
 	bin        = flag.String("bin", "bin", "the folder of the programs")
 	workers    = flag.Int("workers", 8, "the number of one-thread worker processes")
 	checkpoint = flag.Bool("checkpoint", false, "measure a checkpoint at the default interval instead")
-	repeats    = flag.Int("repeats", 3, "with -checkpoint, take the least time of this many runs")
+	repeats    = flag.Int("repeats", 15, "with -checkpoint, take the least time of this many runs")
 )
 
 func main() {
