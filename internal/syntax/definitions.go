@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -43,7 +42,7 @@ func (p *parser) unusedDefinitions(xs []expression) []expression {
 	return slices.DeleteFunc(xs, func(x expression) bool { return used[x.start] })
 }
 
-var squareRoot = regexp.MustCompile(`^(?:(?i:\\?sqrt)|√) ?[(\[{]? ?(-?\d{1,40}) ?(?:[)\]},+*\s-]|$)`)
+var squareRoot = newPattern(`^(?:(?i:\\?sqrt)|√) ?[(\[{]? ?(-?\d{1,40}) ?(?:[)\]},+*\s-]|$)`)
 
 // refuseRoot fails on a square root at a place, and shows how to adjoin it.
 func (p *parser) refuseRoot(at int) {
@@ -51,7 +50,7 @@ func (p *parser) refuseRoot(at int) {
 	if !slices.ContainsFunc([]string{"sqrt(", "Sqrt(", "Sqrt[", "sqrt ", `\sqrt`, "√"}, func(sign string) bool { return strings.HasPrefix(rest, sign) }) {
 		return
 	}
-	match := squareRoot.FindStringSubmatch(rest[:min(len(rest), 60)])
+	match := squareRoot().FindStringSubmatch(rest[:min(len(rest), 60)])
 	if match == nil {
 		p.fail(at, "a square root is no polynomial", "give it a variable s of its own, and add the equation that s^2 satisfies")
 		return

@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -24,13 +23,13 @@ type dialect struct {
 	// ask is how to ask for a basis.
 	ask string
 
-	prompt   *regexp.Regexp // at the start of a line
-	output   *regexp.Regexp // starts a line of output that could pass for input
-	stop     *regexp.Regexp // starts a statement that ends the run
-	cells    bool           // input goes on without a prompt until such a line
-	echoes   bool           // the output of an assignment repeats it
-	comments [][2]string    // how each kind opens and closes
-	quotes   string         // the marks around a string
+	prompt   pattern     // at the start of a line
+	output   pattern     // starts a line of output that could pass for input
+	stop     pattern     // starts a statement that ends the run
+	cells    bool        // input goes on without a prompt until such a line
+	echoes   bool        // the output of an assignment repeats it
+	comments [][2]string // how each kind opens and closes
+	quotes   string      // the marks around a string
 
 	ends      string   // the marks that end a statement
 	byLine    bool     // so does the end of a line
@@ -223,14 +222,14 @@ func (l *lexer) brokenNumber(t *token) {
 	t.text = strings.NewReplacer("\\", "", "\n", "", " ", "").Replace(l.content[t.at:l.offset])
 }
 
-var radixDigits = regexp.MustCompile(`^(0[xX][\da-fA-F_]+|0[bB][01_]+|0[oO][0-7_]+|[1-9]\d*(_\d+)+)`)
+var radixDigits = newPattern(`^(0[xX][\da-fA-F_]+|0[bB][01_]+|0[oO][0-7_]+|[1-9]\d*(_\d+)+)`)
 
 // radixNumber reads on where the digits so far start a number such as 0xff, which is no product.
 func (l *lexer) radixNumber(t *token) bool {
 	if c := l.byteAt(l.offset); c != '_' && (l.content[t.at:l.offset] != "0" || !isLetter(c)) {
 		return false
 	}
-	digits := radixDigits.FindString(l.content[t.at:])
+	digits := radixDigits().FindString(l.content[t.at:])
 	n, ok := new(big.Int).SetString(digits, 0)
 	if ok {
 		t.text, l.offset = n.String(), t.at+len(digits)

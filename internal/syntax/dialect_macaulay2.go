@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -16,11 +15,11 @@ var macaulay2 = &dialect{
 	banners: []string{"GroebnerBasis[status"},
 	show:    "toString flatten entries gens I", ask: "gens gb I",
 
-	prompt: regexp.MustCompile(`^\s*i+\d+ *:`), output: regexp.MustCompile(`^\s*o+\d+ *[=:]`),
+	prompt: newPattern(`^\s*i+\d+ *:`), output: newPattern(`^\s*o+\d+ *[=:]`),
 	comments: [][2]string{{"--", "\n"}, {"−−", "\n"}, {"––", "\n"}, {"-*", "*-"}, {"{*", "*}"}}, quotes: `"`,
 	ends: ";", byLine: true, assign: words("= :="), option: "=>",
 	preambles: words("needsPackage loadPackage installPackage debug restart gbTrace printWidth setRandomSeed viewHelp help end exit quit"),
-	prefixes:  words("time elapsedTime"), enters: words("use"), clears: words("clearAll"), lastValue: "oo", stop: regexp.MustCompile(`^(end|exit|quit)\b`),
+	prefixes:  words("time elapsedTime"), enters: words("use"), clears: words("clearAll"), lastValue: "oo", stop: newPattern(`^(end|exit|quit)\b`),
 	habits: prefixCalls | spacedProducts | subscriptNames | ringsBindNames | flatTowers,
 
 	order:     monomial.DegRevLex,

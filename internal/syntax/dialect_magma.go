@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"regexp"
 	"slices"
 
 	"staircase/internal/coeff"
@@ -14,10 +13,10 @@ var magma = &dialect{
 	signs: signs("PolynomialRing&:=&>|PolynomialAlgebra|ideal<|ideal <|GroebnerBasis(&:=|Groebner(&:="),
 	show:  "print Basis(I);", ask: "GroebnerBasis(I);",
 
-	prompt:   regexp.MustCompile(`^\s*(?i:magma ?)?>`),
+	prompt:   newPattern(`^\s*(?i:magma ?)?>`),
 	comments: [][2]string{{"//", "\n"}, {"/*", "*/"}}, quotes: `"`,
 	ends: ";", assign: words(":="), option: ":=", equals: "=",
-	preambles: words("Set* Unset* ResetMaximumMemoryUsage printf fprintf quit exit"), stop: regexp.MustCompile(`^(quit|exit)\b`),
+	preambles: words("Set* Unset* ResetMaximumMemoryUsage printf fprintf quit exit"), stop: newPattern(`^(quit|exit)\b`),
 	prefixes: words("time print assert"), clears: words("clear delete"), load: "load",
 	habits: angleCalls | radixNumbers | changesInPlace, origin: 1,
 

@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,11 +12,11 @@ var maple = &dialect{
 	signs: signs("plex(|tdeg(|lexdeg(|with(Groebner|with(grobner|gbasis(|Groebner[|Groebner:-|Basis(&grlex(|Basis(&wdeg("),
 	show:  "lprint(F);", ask: "Basis(F, plex(x,y,z));",
 
-	prompt: regexp.MustCompile(`^\s*\[?>`), echoes: true,
+	prompt: newPattern(`^\s*\[?>`), echoes: true,
 	comments: [][2]string{{"#", "\n"}, {"(*", "*)"}}, quotes: "\"'`",
 	ends: ";:", assign: words(":="), option: "=", equals: "=", member: ":-",
 	modules: words("Groebner grobner PolynomialIdeals Ore_algebra"), preambles: words("with kernelopts interface infolevel unprotect protect quit"),
-	prefixes: words("local"), lastValue: "%", load: "read", stop: regexp.MustCompile("^((quit|done|stop)\\b|`(quit|done|stop)` *\\()"),
+	prefixes: words("local"), lastValue: "%", load: "read", stop: newPattern("^((quit|done|stop)\\b|`(quit|done|stop)` *\\()"),
 	habits: angleLists | spacedProducts | indexedNames | lateValues | braceSets | sequences | looseEnds, origin: 1,
 
 	orders: map[string]monomial.Kind{"plex": monomial.Lex, "tdeg": monomial.DegRevLex},

@@ -1,8 +1,6 @@
 package syntax
 
 import (
-	"regexp"
-
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 )
@@ -12,7 +10,7 @@ var mathematica = &dialect{
 	signs: signs("GroebnerBasis[|GroebnerBasis ["),
 	show:  "InputForm[F]", ask: "GroebnerBasis[F, {x, y, z}]",
 
-	prompt: regexp.MustCompile(`^\s*In ?\[\d*\] ?:=`), output: regexp.MustCompile(`^\s*(Out ?\[|During evaluation)`), cells: true,
+	prompt: newPattern(`^\s*In ?\[\d*\] ?:=`), output: newPattern(`^\s*(Out ?\[|During evaluation)`), cells: true,
 	comments: [][2]string{{"(*", "*)"}}, quotes: `"`,
 	ends: ";", byLine: true, assign: words("= :="), option: "->", equals: "==",
 	preambles: words("Needs"),

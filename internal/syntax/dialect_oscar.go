@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"regexp"
 	"slices"
 
 	"staircase/internal/coeff"
@@ -15,11 +14,11 @@ var oscar = &dialect{
 	banners: []string{"julia>", "using Oscar", "Oscar.groebner_basis"},
 	show:    "println(join(gens(I), \", \"))", ask: "groebner_basis(I)",
 
-	prompt:   regexp.MustCompile(`^\s*julia>`),
+	prompt:   newPattern(`^\s*julia>`),
 	comments: [][2]string{{"#=", "=#"}, {"#", "\n"}}, quotes: `"`,
 	ends: ";", byLine: true, assign: words("="), option: "=", member: ".",
 	modules: words("Oscar AlgebraicSolving"), preambles: words("using import"), prefixes: words("@time @btime @elapsed @timed @show @assert @test const global"),
-	habits: quotedNames | slashFractions | ringTuples | rowLines | radixNumbers, origin: 1, stop: regexp.MustCompile(`^exit\(`),
+	habits: quotedNames | slashFractions | ringTuples | rowLines | radixNumbers, origin: 1, stop: newPattern(`^exit\(`),
 
 	order: monomial.DegRevLex, generatorName: "o",
 	orders:  map[string]monomial.Kind{"degrevlex": monomial.DegRevLex},

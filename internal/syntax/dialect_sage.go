@@ -1,8 +1,6 @@
 package syntax
 
 import (
-	"regexp"
-
 	"staircase/internal/coeff"
 	"staircase/internal/ideal"
 	"staircase/internal/monomial"
@@ -10,9 +8,9 @@ import (
 
 var pythonComments = [][2]string{{"#", "\n"}, {`"""`, `"""`}, {"'''", "'''"}}
 
-var pythonOutput = regexp.MustCompile(`^\s*(Out\[|GroebnerBasis\()`)
+var pythonOutput = newPattern(`^\s*(Out\[|GroebnerBasis\()`)
 
-var pythonStop = regexp.MustCompile(`^(exit|quit|sys\.exit|os\._exit) *\(`)
+var pythonStop = newPattern(`^(exit|quit|sys\.exit|os\._exit) *\(`)
 
 var pythonLoops = words("for while if elif else def lambda with try class exec eval load attach")
 
@@ -27,7 +25,7 @@ var sage = &dialect{
 	banners: []string{"sage:"},
 	show:    "print(list(I.gens()))", ask: "I.groebner_basis()",
 
-	prompt:   regexp.MustCompile(`^\s*(sage:|\.\.\.\.:|>>>|\.\.\. |In \[\d+\]:)`),
+	prompt:   newPattern(`^\s*(sage:|\.\.\.\.:|>>>|\.\.\. |In \[\d+\]:)`),
 	output:   pythonOutput,
 	comments: pythonComments, quotes: `"'`,
 	ends: ";", byLine: true, assign: words("="), option: "=", equals: "==", member: ".",

@@ -1,8 +1,6 @@
 package syntax
 
 import (
-	"regexp"
-
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 )
@@ -12,7 +10,7 @@ var sympy = &dialect{
 	signs: signs("groebner(|sympy|symbols(|GroebnerBasis(&domain=|GroebnerBasis(&order="),
 	show:  "print(F)", ask: "groebner(F, x, y, z)",
 
-	prompt:   regexp.MustCompile(`^\s*(>>>|\.\.\.:? |In \[\d+\]:)`),
+	prompt:   newPattern(`^\s*(>>>|\.\.\.:? |In \[\d+\]:)`),
 	output:   pythonOutput,
 	comments: pythonComments, quotes: `"'`,
 	ends: ";", byLine: true, assign: words("="), option: "=", equals: "==", member: ".",

@@ -81,9 +81,9 @@ func (f Format) CheckAlgebra() error {
 	return nil
 }
 
-func checkNames(system string, pattern *regexp.Regexp, names ...[]string) error {
+func checkNames(system string, valid *regexp.Regexp, names ...[]string) error {
 	for _, name := range slices.Concat(names...) {
-		if !pattern.MatchString(name) {
+		if !valid.MatchString(name) {
 			return fmt.Errorf("%s cannot read the name %s; rename it, or choose another format", system, name)
 		}
 	}

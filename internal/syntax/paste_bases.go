@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -117,7 +116,7 @@ func (s symbolicRing) basis(r *paste, c call) value {
 	}
 	i, variables := r.collect(given, nil), without(r.namesIn(r.inOrder(rest...)...), eliminated)
 	r.checkNoVectors(c.arguments[0])
-	if domain := spelledRationals.FindStringSubmatch(c.options[givesDomain].name); len(variables) == 0 && domain != nil && domain[2] != "" {
+	if domain := spelledRationals().FindStringSubmatch(c.options[givesDomain].name); len(variables) == 0 && domain != nil && domain[2] != "" {
 		r.fail(c.at, "this call names parameters, and no variables", "name them, as in "+r.dialect.ask)
 	}
 	if len(variables) == 0 && r.ownVariables {
@@ -225,8 +224,8 @@ func (r *paste) checkFree(generators []value, used, others []string) {
 }
 
 var (
-	spelledPrime     = regexp.MustCompile(`^(GF|FF)\(\d{1,300}\)$`)
-	spelledRationals = regexp.MustCompile(`^(QQ|ZZ|Q|Z|EX)([(\[][\w, ]+[)\]])?$`)
+	spelledPrime     = newPattern(`^(GF|FF)\(\d{1,300}\)$`)
+	spelledRationals = newPattern(`^(QQ|ZZ|Q|Z|EX)([(\[][\w, ]+[)\]])?$`)
 )
 
 // symbolicDomain reads the options for coefficients, and reports whether they ask for fractions
@@ -238,11 +237,11 @@ func (r *paste) symbolicDomain(c call) (spec coeff.Spec, fractions bool) {
 		spec = *v.domain
 	case v.name == "RationalFunctions":
 		fractions = true
-	case spelledPrime.MatchString(v.name):
+	case spelledPrime().MatchString(v.name):
 		spec = r.characteristic(v.at, parseDigits(v.name[3:len(v.name)-1]))
 		r.check(v.at, spec.Check)
 	// SymPy computes over the field of fractions of its domain.
-	case v.kind != nothing && v.kind != aDomain && !spelledRationals.MatchString(v.name):
+	case v.kind != nothing && v.kind != aDomain && !spelledRationals().MatchString(v.name):
 		r.notUnderstood(token{at: v.at}, "this domain")
 	}
 	if v := c.options[givesCharacteristic]; v.kind != nothing {

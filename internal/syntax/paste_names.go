@@ -3,7 +3,6 @@ package syntax
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -262,7 +261,7 @@ func (r *paste) nameFamily(stem value) value {
 		} else if strings.Contains(stem.name, "#") {
 			name = strings.Replace(stem.name, "#", strings.Join(indices, ""), 1)
 		}
-		if !spelledName.MatchString(name) {
+		if !spelledName().MatchString(name) {
 			r.notUnderstood(token{at: stem.at}, fmt.Sprintf("the name %q", shorten(name, 40)))
 		}
 		all.items = append(all.items, r.symbol(name, stem.at, nil))
@@ -271,9 +270,9 @@ func (r *paste) nameFamily(stem value) value {
 }
 
 var (
-	spelledName  = regexp.MustCompile(`^[\pL_][\pL\pN_]*(\[\d+(,\d+)?\])?$`)
-	numberedSpan = regexp.MustCompile(`^(\w*?)\(?(\d{0,9}):(\d{1,9})\)?$`)
-	letterSpan   = regexp.MustCompile(`^([a-zA-Z]):([a-zA-Z])$`)
+	spelledName  = newPattern(`^[\pL_][\pL\pN_]*(\[\d+(,\d+)?\])?$`)
+	numberedSpan = newPattern(`^(\w*?)\(?(\d{0,9}):(\d{1,9})\)?$`)
+	letterSpan   = newPattern(`^([a-zA-Z]):([a-zA-Z])$`)
 )
 
 // namesIn returns the names that some values give: variables, or strings such as "x, y" and
@@ -301,15 +300,15 @@ func (r *paste) namesIn(values ...value) (names []string) {
 }
 
 func (r *paste) spanned(name string, at int) (names []string) {
-	if span := letterSpan.FindStringSubmatch(name); span != nil {
+	if span := letterSpan().FindStringSubmatch(name); span != nil {
 		return letters(span[1][0], span[2][0])
 	}
-	if span := numberedSpan.FindStringSubmatch(name); span != nil && spelledName.MatchString(span[1]) {
+	if span := numberedSpan().FindStringSubmatch(name); span != nil && spelledName().MatchString(span[1]) {
 		first, _ := strconv.Atoi(cmp.Or(span[2], "0"))
 		end, _ := strconv.Atoi(span[3])
 		return r.numbered(span[1], first, end-first, at)
 	}
-	if !spelledName.MatchString(name) {
+	if !spelledName().MatchString(name) {
 		r.notUnderstood(token{at: at}, fmt.Sprintf("the name %q", shorten(name, 40)))
 	}
 	return []string{name}

@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,7 +9,7 @@ import (
 	"staircase/internal/monomial"
 )
 
-var orderBlock = regexp.MustCompile(`^\s*(\w+)(?:\((\d{1,5})\))?\s*$`)
+var orderBlock = newPattern(`^\s*(\w+)(?:\((\d{1,5})\))?\s*$`)
 
 // orderOf reads the order of a ring with n variables. Blocks may lack sizes.
 func (r *paste) orderOf(v value, n int) (order monomial.Order) {
@@ -36,7 +35,7 @@ func (r *paste) orderOf(v value, n int) (order monomial.Order) {
 		return monomial.Order{{Kind: monomial.Matrix, Weights: []int32{sign}}}
 	}
 	for part := range strings.SplitSeq(v.name, ",") {
-		block := orderBlock.FindStringSubmatch(part)
+		block := orderBlock().FindStringSubmatch(part)
 		if block == nil || r.orders[block[1]] == 0 || r.orders[block[1]].Weighted() {
 			r.notUnderstood(token{at: v.at}, strings.TrimSpace("the order "+shorten(v.name, 40)))
 			return nil

@@ -1,12 +1,11 @@
 package syntax
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 )
 
-var namesInSeq = regexp.MustCompile(`^seq *\( *(\w+) *(?:\[ *(\w+) *\]|\|\| *(\w+)) *, *(\w+) *=`)
+var namesInSeq = newPattern(`^seq *\( *(\w+) *(?:\[ *(\w+) *\]|\|\| *(\w+)) *, *(\w+) *=`)
 
 // numberedNames reads Maple's ways to write a run of names, if one comes next: x||1, x||(1..n),
 // seq(x[i], i = 1..n) and seq(x||i, i = 1..n).
@@ -17,7 +16,7 @@ func (r *paste) numberedNames() (all value, ok bool) {
 	t, rest := r.token, r.lexer.content[r.token.at:]
 	prefix, suffix, opening := t.text, "", token{kind: '(', at: t.at}
 	if t.text == "seq" {
-		parts := namesInSeq.FindStringSubmatch(rest[:min(len(rest), 200)])
+		parts := namesInSeq().FindStringSubmatch(rest[:min(len(rest), 200)])
 		if parts == nil || parts[2]+parts[3] != parts[4] || parts[2] != "" && r.values[parts[1]].kind != nothing {
 			return all, false
 		}

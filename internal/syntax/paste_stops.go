@@ -13,7 +13,7 @@ func (r *paste) atStop() bool {
 		return false
 	}
 	rest := r.lexer.content[r.token.at:]
-	return r.stop.MatchString(rest[:min(len(rest), 40)]) && !slices.Contains(r.assign, r.peek().text)
+	return r.stop().MatchString(rest[:min(len(rest), 40)]) && !slices.Contains(r.assign, r.peek().text)
 }
 
 // stopHere follows such a statement: what comes after it is no part of the problem.
@@ -62,5 +62,5 @@ func (r *paste) callFollows() bool {
 // prompted reports whether a prompt stands just before a place.
 func (r *paste) prompted(at int) bool {
 	before := r.text.content[max(0, at-200):at]
-	return r.prompt.MatchString(before[strings.LastIndexByte(before, '\n')+1:])
+	return r.prompt().MatchString(before[strings.LastIndexByte(before, '\n')+1:])
 }

@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -36,7 +35,7 @@ var reservedInSingular = words(`
 // variable needs a bound in the order, and that of a parameter may wrap around unnoticed.
 const singularExponent = 1<<15 - 1
 
-var longExponent = regexp.MustCompile(`\^(\d{5,})`)
+var longExponent = newPattern(`\^(\d{5,})`)
 
 // checkExponents returns the largest exponent of a variable, if the format has to declare it.
 func checkExponents[C any](format Format, ring *poly.Ring[C], basis []poly.Poly[C]) (largest int32, err error) {
@@ -58,7 +57,7 @@ func checkExponents[C any](format Format, ring *poly.Ring[C], basis []poly.Poly[
 				continue
 			}
 			text = ring.Domain.AppendText(text[:0], f.Coefficients[i])
-			for _, power := range longExponent.FindAllSubmatch(text, -1) {
+			for _, power := range longExponent().FindAllSubmatch(text, -1) {
 				// The t of k[t] is a variable there.
 				if e, _ := strconv.ParseInt(string(power[1]), 10, 32); extension == coeff.PolynomialRing {
 					largest = max(largest, int32(e))

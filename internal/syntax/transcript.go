@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 )
 
@@ -14,7 +13,7 @@ func (d *dialect) input(t *text) string {
 		content = bytes.ReplaceAll(content, []byte("\u00a0"), []byte("  ")) // as many bytes
 	}
 	for line := range bytes.Lines(content) {
-		if d.prompt.Match(head(line)) && !closingLine.Match(head(line)) {
+		if d.prompt().Match(head(line)) && !closingLine().Match(head(line)) {
 			d.blankSession(content)
 			break
 		}
@@ -25,7 +24,7 @@ func (d *dialect) input(t *text) string {
 	return string(content)
 }
 
-var statementLine = regexp.MustCompile(`^\s*(restart\b|\w+(\[[\w ,]*\])?(\(|:-|\s*(, *\w+ *)*(:=|≔)))`)
+var statementLine = newPattern(`^\s*(restart\b|\w+(\[[\w ,]*\])?(\(|:-|\s*(, *\w+ *)*(:=|≔)))`)
 
 // endStatements puts a semicolon in place of each line end between a whole value and a line that
 // starts with an assignment or a call, outside brackets.
@@ -37,7 +36,7 @@ func (d *dialect) endStatements(content []byte) {
 		if len(code) == 0 {
 			continue
 		}
-		if first, _, _ := bytes.Cut(head(code), []byte("(")); end != nil && statementLine.Match(head(code)) && d.infixes[string(first)] == nil {
+		if first, _, _ := bytes.Cut(head(code), []byte("(")); end != nil && statementLine().Match(head(code)) && d.infixes[string(first)] == nil {
 			*end = ';'
 		}
 		for _, c := range code {
@@ -63,11 +62,11 @@ func blank(text []byte) {
 }
 
 var (
-	assignmentLine = regexp.MustCompile(`^\s*(\w+)[\w ,.<>()\[\]]*[:+]?=[^=]`)
-	closingLine    = regexp.MustCompile(`^\s*>[ \t]*[;:,)\]]`)  // of ideal<P | ...>, and no prompt
-	resultLine     = regexp.MustCompile(`^\s*([\[{]|[\d\s]*$)`) // a list, or the exponents above a polynomial
-	failureLine    = regexp.MustCompile(`^\s*(ERROR: |Stacktrace:|(\w+ +)?Traceback \(most)`)
-	callLine       = regexp.MustCompile(`^\s*(\w+[.!]\w*\(|for |while |use |Append|Basis\(|interface\(|from [\w.]+ import |import [\w.]+( as |,|\s*$))|(?i:groebner)\w*[(\[]|^\s*(\w+ )*gb\b`)
+	assignmentLine = newPattern(`^\s*(\w+)[\w ,.<>()\[\]]*[:+]?=[^=]`)
+	closingLine    = newPattern(`^\s*>[ \t]*[;:,)\]]`)  // of ideal<P | ...>, and no prompt
+	resultLine     = newPattern(`^\s*([\[{]|[\d\s]*$)`) // a list, or the exponents above a polynomial
+	failureLine    = newPattern(`^\s*(ERROR: |Stacktrace:|(\w+ +)?Traceback \(most)`)
+	callLine       = newPattern(`^\s*(\w+[.!]\w*\(|for |while |use |Append|Basis\(|interface\(|from [\w.]+ import |import [\w.]+( as |,|\s*$))|(?i:groebner)\w*[(\[]|^\s*(\w+ )*gb\b`)
 )
 
 // blankSession blanks the prompts and the output of a session. A line with no prompt is output,
@@ -82,25 +81,25 @@ func (d *dialect) blankSession(content []byte) {
 		assigned           = map[string]bool{} // after a prompt
 	)
 	for line := range bytes.Lines(content) {
-		prompt := d.prompt.Find(head(line))
+		prompt := d.prompt().Find(head(line))
 		if blank(prompt); len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
-		target := assignmentLine.FindSubmatch(head(line))
+		target := assignmentLine().FindSubmatch(head(line))
 		switch {
 		case prompt != nil:
 			if inOutput, failed, outputDepth = false, false, 0; target != nil {
 				assigned[string(target[1])] = true
 			}
-		case failed, failureLine.Match(head(line)):
+		case failed, failureLine().Match(head(line)):
 			inOutput, failed = true, true
-		case d.output != nil && d.output.Match(head(line)):
+		case d.output != nil && d.output().Match(head(line)):
 			inOutput = true
-		case unended && d.has(looseEnds) && (target != nil && assigned[string(target[1])] || resultLine.Match(head(line))):
+		case unended && d.has(looseEnds) && (target != nil && assigned[string(target[1])] || resultLine().Match(head(line))):
 			inOutput = true
 		case open, d.cells, inOutput && outputDepth > 0:
 		default:
-			inOutput = target == nil && !callLine.Match(head(line)) || target != nil && d.echoes && assigned[string(target[1])]
+			inOutput = target == nil && !callLine().Match(head(line)) || target != nil && d.echoes && assigned[string(target[1])]
 		}
 		if inOutput {
 			for _, c := range line {
