@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -84,20 +86,26 @@ type session struct {
 	stopPage func() error
 }
 
-// start opens a session. Its Env saves nothing and has a fresh seed.
-func (f *sessionFlags) start(a *app, name, ring string, saved func() checkpoint.Summary) (s *session, err error) {
-	threads := f.threads
-	switch {
-	case threads == 0:
-		threads = runtime.GOMAXPROCS(0)
-	case f.listener.Address == "" && threads < runtime.GOMAXPROCS(0):
-		// The collector too keeps within the threads. With a listener the other
-		// cores stay, so that workers are not kept waiting for embedded tasks.
-		runtime.GOMAXPROCS(threads)
+// fitAfter spares a short run the millisecond or two that fitRuntime takes. Few runs collect
+// any garbage before then.
+const fitAfter = 30 * time.Millisecond
+
+// fitRuntime suits the Go runtime to the number of threads.
+func (f *sessionFlags) fitRuntime() {
+	// The collector too keeps within the threads. With a listener the other
+	// cores stay, so that workers are not kept waiting for embedded tasks.
+	if f.listener.Address == "" && f.threads < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(f.threads)
 	}
 	if f.threads <= 1 {
 		process.RelaxTimers()
 	}
+}
+
+// start opens a session. Its Env saves nothing and has a fresh seed.
+func (f *sessionFlags) start(a *app, name, ring string, saved func() checkpoint.Summary) (s *session, err error) {
+	threads := cmp.Or(f.threads, runtime.GOMAXPROCS(0))
+	time.AfterFunc(fitAfter, f.fitRuntime)
 	pool := cluster.NewPool(f.threads, a.logger)
 	s = &session{pool: pool, tracker: status.NewTracker(name, ring, pool, saved), stats: f.stats, hideProgress: func() {}, stopPage: func() error { return nil }}
 	s.env = task.Env{Pool: pool, Log: task.NoLog{}, Seed: rand.Uint64(), Threads: threads, Logger: a.logger, Report: s.tracker.Report}
