@@ -202,7 +202,7 @@ func (z Integers) Canonical(coefficients []Int) []Int { return Normalised(z, coe
 
 func (Integers) AppendText(dst []byte, a Int) []byte {
 	if a.large != nil {
-		return a.large.Append(dst, 10)
+		return appendDecimal(dst, a.large)
 	}
 	return strconv.AppendInt(dst, a.small, 10)
 }

@@ -139,11 +139,26 @@ func (Rationals) Primitive(values []Rat) []Int {
 
 // Canonical returns the primitive multiple over Z with a positive lead.
 func (q Rationals) Canonical(coefficients []Rat) []Rat {
+	if isPrimitive(coefficients) {
+		return coefficients
+	}
 	canonical := make([]Rat, len(coefficients))
 	for i, n := range q.Primitive(coefficients) {
 		canonical[i] = Rat{num: n}
 	}
 	return canonical
+}
+
+func isPrimitive(values []Rat) bool {
+	var z Integers
+	content := values[0].num
+	if content.Sign() <= 0 || slices.ContainsFunc(values, func(a Rat) bool { return !a.IsInt() }) {
+		return false
+	}
+	for i := len(values) - 1; i > 0 && !z.IsOne(content); i-- {
+		content = z.GCD(content, values[i].num)
+	}
+	return z.IsOne(content)
 }
 
 func (Rationals) AppendText(dst []byte, a Rat) []byte {

@@ -166,19 +166,13 @@ func (s *spellings) appendPrimeTerms(dst []byte, p uint32, monomials []monomial.
 }
 
 // putDigits writes v, with 0 < v < 2^30, and returns the number of its digits.
-// It splits the low eight in halves three times, side by side in one word.
 func putDigits(out *[16]byte, v uint32) int {
-	high, low := v/1e8, v%1e8
-	x := uint64(low/1e4) | uint64(low%1e4)<<32
-	hundreds := x * 10486 >> 20 & 0x0000007f0000007f
-	x = hundreds | (x-100*hundreds)<<16
-	tens := x * 103 >> 10 & 0x000f000f000f000f
-	x = tens | (x-10*tens)<<8
+	high, x := v/1e8, coeff.EightDigits(v%1e8)
 	// high is at most 10.
 	some, two := (high+15)>>4, (high+6)>>4
 	out[0], out[1] = '0'+byte(high-9*two), '0'
 	zeros := uint(bits.TrailingZeros64(x|uint64(some))) & 56
 	n := (some + two) & 3
-	binary.LittleEndian.PutUint64(out[n:], (x|0x3030303030303030)>>zeros)
+	binary.LittleEndian.PutUint64(out[n:], (x|coeff.ZeroDigits)>>zeros)
 	return int(n) + 8 - int(zeros/8)
 }
