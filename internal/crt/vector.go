@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/big"
 	"math/bits"
+	"slices"
 
 	"staircase/internal/coeff"
 )
@@ -36,6 +37,11 @@ func (v *Vector) Numerator(n *big.Int, i int) *big.Int {
 		n.Neg(n)
 	}
 	return n
+}
+
+// IsZero reports whether fraction i is.
+func (v *Vector) IsZero(i int) bool {
+	return !slices.ContainsFunc(v.magnitude(i), func(w big.Word) bool { return w != 0 })
 }
 
 // Agrees reports whether the fractions have the given residues modulo a prime.

@@ -8,7 +8,6 @@ import (
 	"staircase/internal/crt"
 	"staircase/internal/modular/trace"
 	"staircase/internal/monomial"
-	"staircase/internal/poly"
 )
 
 // A candidate is the images of one shape, and as much of a basis over Q as they
@@ -175,15 +174,3 @@ func (c *candidate) confirm(witness *image, threads int) (agreed, hasty bool) {
 	return agreed, hasty
 }
 
-// poly returns a lifted element without its zero terms. The numbers share its memory.
-func (f element) poly() poly.Poly[coeff.Rat] {
-	g := poly.Poly[coeff.Rat]{Monomials: make([]monomial.ID, 0, 1+f.Len), Coefficients: make([]coeff.Rat, 0, 1+f.Len)}
-	g.Append(coeff.IntRat(coeff.AdoptInt(f.Denominator)), f.lead)
-	numerators := make([]big.Int, f.Len)
-	for i, m := range f.tail {
-		if n := f.Numerator(&numerators[i], i); n.Sign() != 0 {
-			g.Append(coeff.IntRat(coeff.AdoptInt(n)), m)
-		}
-	}
-	return g
-}

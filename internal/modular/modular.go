@@ -12,7 +12,6 @@ import (
 	"staircase/internal/choice"
 	"staircase/internal/coeff"
 	"staircase/internal/crt"
-	"staircase/internal/engine"
 	"staircase/internal/poly"
 	"staircase/internal/reorder"
 	"staircase/internal/task"
@@ -23,29 +22,6 @@ import (
 // prime that had no part in it.
 func Modular(ctx context.Context, env task.Env, problem reorder.Problem[coeff.Rat]) (Basis, error) {
 	return modular(ctx, env, problem, suitedPrimes(problem, Primes(env.Seed)))
-}
-
-// Basis is a lifted basis, whose numbers lie in flat arrays.
-type Basis struct {
-	Ring     *poly.Ring[coeff.Rat]
-	Progress task.Progress
-	elements []element
-}
-
-// Result returns the elements primitive over Z, and not monic.
-func (b Basis) Result(threads int) engine.Result[coeff.Rat] {
-	result := engine.Result[coeff.Rat]{Ring: b.Ring, Progress: b.Progress, Basis: make([]poly.Poly[coeff.Rat], len(b.elements))}
-	inParallel(threads, len(b.elements), func(i int) { result.Basis[i] = b.elements[i].poly() })
-	return result
-}
-
-// Leads is Result with the lead terms alone, which costs next to nothing.
-func (b Basis) Leads() engine.Result[coeff.Rat] {
-	result := engine.Result[coeff.Rat]{Ring: b.Ring, Progress: b.Progress}
-	for _, f := range b.elements {
-		result.Basis = append(result.Basis, b.Ring.Term(coeff.IntRat(coeff.AdoptInt(f.Denominator)), f.lead))
-	}
-	return result
 }
 
 // A lifting is the coordinator's side of the modular method.

@@ -2,9 +2,11 @@ package modular
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -49,7 +51,13 @@ func liftedText(basis Basis) string {
 	if basis.Ring == nil {
 		return ""
 	}
-	return monicText(basis.Result(2))
+	var unpacking, whole strings.Builder
+	result := basis.Result(2)
+	err := errors.Join(basis.Write(&unpacking, basis.Ring, syntax.Style{Threads: 2}), syntax.Write(&whole, basis.Ring, result.Basis, syntax.Style{}))
+	if err != nil || unpacking.String() != whole.String() {
+		return fmt.Sprintf("Write gives %s and %v, for %s", &unpacking, err, &whole)
+	}
+	return monicText(result)
 }
 
 func monicText(result engine.Result[coeff.Rat]) string {

@@ -38,6 +38,14 @@ type answer[C any] struct {
 	divisors func() []poly.Poly[C]
 	// whole is the answer in the polynomial ring, if this one is in a quotient ring.
 	whole *answer[C]
+	write func(io.Writer, *poly.Ring[C], syntax.Style) error // as in lateTails
+}
+
+// lateTails makes the whole elements of an answer that has only its lead terms.
+type lateTails[C any] struct {
+	whole func() []poly.Poly[C]
+	// write, if set, prints them without making them all.
+	write func(io.Writer, *poly.Ring[C], syntax.Style) error
 }
 
 func newAnswer[C any](result engine.Result[C]) answer[C] {
@@ -67,6 +75,9 @@ func (a answer[C]) Write(w io.Writer, style syntax.Style) error {
 	}
 	if style.Lead {
 		return syntax.Write(w, a.result.Ring, a.result.Basis, style)
+	}
+	if a.write != nil {
+		return a.write(w, a.result.Ring, style)
 	}
 	return syntax.Write(w, a.result.Ring, a.basis(), style)
 }

@@ -86,7 +86,7 @@ func (p *problem[C]) Check(options Options) error {
 func (p *problem[C]) Solve(ctx context.Context, env task.Env, options Options) (Answer, error) {
 	options.anyScale = true
 	q := p.query(options)
-	tails := new(func() []poly.Poly[C])
+	tails := new(lateTails[C])
 	if p.recipe.Relations > 0 && len(options.Eliminate) == 0 {
 		q.relations = new(engine.Result[C])
 	} else {
@@ -97,9 +97,9 @@ func (p *problem[C]) Solve(ctx context.Context, env task.Env, options Options) (
 		return nil, err
 	}
 	a := newAnswer(result)
-	if *tails != nil {
-		a.basis = sync.OnceValue(*tails)
-		a.divisors = a.basis
+	if tails.whole != nil {
+		a.basis = sync.OnceValue(tails.whole)
+		a.divisors, a.write = a.basis, tails.write
 	}
 	if q.relations != nil {
 		return a.modulo(*q.relations), nil

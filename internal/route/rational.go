@@ -52,7 +52,7 @@ func modularRoute(q query[coeff.Rat], part reorder.Part) (way[coeff.Rat], error)
 	return func(ctx context.Context, env task.Env) (engine.Result[coeff.Rat], error) {
 		lifted, err := modular.Modular(ctx, env, problem)
 		if q.tails != nil {
-			*q.tails = func() []poly.Poly[coeff.Rat] { return lifted.Result(env.Threads).Basis }
+			*q.tails = lateTails[coeff.Rat]{whole: func() []poly.Poly[coeff.Rat] { return lifted.Result(env.Threads).Basis }, write: lifted.Write}
 			return lifted.Leads(), err
 		}
 		return q.scaled(lifted.Result(env.Threads)), err

@@ -24,7 +24,7 @@ type query[C any] struct {
 	relations *engine.Result[C]
 	// tails, if set, lets a route answer with the lead terms alone, and put here what
 	// makes the whole elements when somebody reads them.
-	tails *func() []poly.Poly[C]
+	tails *lateTails[C]
 }
 
 // A way is one route to answer a query. It may ask further queries, each in a scope
@@ -83,7 +83,7 @@ func chooseRoute[C any](q query[C]) (way[C], error) {
 	}
 	return func(ctx context.Context, env task.Env) (engine.Result[C], error) {
 		outcome, err := strategy.RunLazily(ctx, env, q.ring, q.generators, q.options.Options)
-		*q.tails = outcome.Whole
+		*q.tails = lateTails[C]{whole: outcome.Whole}
 		return outcome.Leads, err
 	}, nil
 }

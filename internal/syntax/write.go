@@ -78,6 +78,15 @@ func Write[C any](w io.Writer, ring *poly.Ring[C], basis []poly.Poly[C], style S
 	if style.Lead {
 		basis = leadTerms(ring, basis)
 	}
+	return WriteUnpacking(w, ring, basis, func() Unpacker[C] { return func(i int) []C { return basis[i].Coefficients } }, style)
+}
+
+// An Unpacker returns the coefficients of an element, which last until its next call.
+type Unpacker[C any] func(element int) []C
+
+// WriteUnpacking is Write for whole elements whose coefficients are kept in another form. Each
+// goroutine gets an Unpacker of its own. Only coefficients with parameters must be in the basis too.
+func WriteUnpacking[C any](w io.Writer, ring *poly.Ring[C], basis []poly.Poly[C], unpacker func() Unpacker[C], style Style) error {
 	largest, err := checkExponents(style.Format, ring, basis)
 	if err != nil {
 		return err
@@ -88,14 +97,17 @@ func Write[C any](w io.Writer, ring *poly.Ring[C], basis []poly.Poly[C], style S
 	}
 	p := &printer[C]{ring: ring, variables: frame.variables, brackets: frame.brackets}
 	p.spellAll(basis)
-	scaled := func(f poly.Poly[C]) poly.Poly[C] {
-		if !style.AsGiven && !f.IsZero() {
-			f.Coefficients = ring.Domain.Canonical(f.Coefficients)
-		}
-		return f
-	}
 	section := func(s section, spell func([]byte, poly.Poly[C]) []byte) error {
-		return writeInOrder(w, s, basis, style.Threads, func(dst []byte, f poly.Poly[C]) []byte { return spell(dst, scaled(f)) })
+		return writeInOrder(w, s, chunksOf(basis), style.Threads, func() speller {
+			unpack := unpacker()
+			return func(dst []byte, i int) []byte {
+				f := poly.Poly[C]{Monomials: basis[i].Monomials, Coefficients: unpack(i)}
+				if !style.AsGiven && !f.IsZero() {
+					f.Coefficients = ring.Domain.Canonical(f.Coefficients)
+				}
+				return spell(dst, f)
+			}
+		})
 	}
 	if err := section(frame.section, p.element); err != nil || style.Format != JSON {
 		return err
@@ -118,13 +130,18 @@ func leadTerms[C any](ring *poly.Ring[C], basis []poly.Poly[C]) []poly.Poly[C] {
 // A section is the text around a list of elements.
 type section struct{ head, between, foot string }
 
-// chunkTerms is about how many terms go into one write: some hundreds of kilobytes,
-// which repay a system call and still fit in a core's cache.
-const chunkTerms = 1 << 14
+// A speller appends an element.
+type speller func(dst []byte, element int) []byte
 
-// writeInOrder spells chunks of elements side by side. Chunk k goes to
-// goroutine k modulo threads, which has two buffers: that bounds the memory.
-func writeInOrder[C any](w io.Writer, s section, elements []poly.Poly[C], threads int, spell func([]byte, poly.Poly[C]) []byte) error {
+const (
+	// chunkTerms is about how many terms a goroutine spells at a time.
+	chunkTerms = 1 << 14
+	// writeBytes repay a system call, and still fit in a core's cache.
+	writeBytes = 1 << 17
+)
+
+// chunksOf returns the bounds of runs of elements with about chunkTerms.
+func chunksOf[C any](elements []poly.Poly[C]) []int {
 	bounds, terms := []int{0}, 0
 	for i, f := range elements {
 		if terms >= chunkTerms {
@@ -132,33 +149,51 @@ func writeInOrder[C any](w io.Writer, s section, elements []poly.Poly[C], thread
 		}
 		terms += f.Len()
 	}
-	chunks := len(bounds)
-	bounds = append(bounds, len(elements))
-	fill := func(buffer []byte, k int) []byte {
-		if buffer = buffer[:0]; k == 0 {
-			buffer = append(buffer, s.head...)
-		}
-		for i := bounds[k]; i < bounds[k+1]; i++ {
+	return append(bounds, len(elements))
+}
+
+// writeInOrder writes a section whose elements come in chunks.
+func writeInOrder(w io.Writer, s section, bounds []int, threads int, newSpeller func() speller) error {
+	separated := func() speller {
+		spell := newSpeller()
+		return func(dst []byte, i int) []byte {
 			if i > 0 {
-				buffer = append(buffer, s.between...)
+				dst = append(dst, s.between...)
 			}
-			buffer = spell(buffer, elements[i])
+			return spell(dst, i)
 		}
-		if k == chunks-1 {
-			buffer = append(buffer, s.foot...)
-		}
-		return buffer
 	}
-	if threads = min(threads, chunks); threads <= 1 {
-		var buffer []byte
-		for k := range chunks {
-			buffer = fill(buffer, k)
+	_, err := io.WriteString(w, s.head)
+	switch threads = min(threads, len(bounds)-1); {
+	case err != nil:
+	case threads <= 1:
+		err = writeAlone(w, bounds[len(bounds)-1], separated())
+	default:
+		err = writeSideBySide(w, bounds, threads, separated)
+	}
+	if err == nil {
+		_, err = io.WriteString(w, s.foot)
+	}
+	return err
+}
+
+func writeAlone(w io.Writer, elements int, spell speller) error {
+	var buffer []byte
+	for i := range elements {
+		if buffer = spell(buffer, i); len(buffer) >= writeBytes || i == elements-1 {
 			if _, err := w.Write(buffer); err != nil {
 				return err
 			}
+			buffer = buffer[:0]
 		}
-		return nil
 	}
+	return nil
+}
+
+// writeSideBySide gives chunk k to goroutine k modulo threads, which has two buffers: that
+// bounds the memory.
+func writeSideBySide(w io.Writer, bounds []int, threads int, newSpeller func() speller) error {
+	chunks := len(bounds) - 1
 	stop := make(chan struct{})
 	filled := make([]chan []byte, threads)
 	var spellers sync.WaitGroup
@@ -168,8 +203,11 @@ func writeInOrder[C any](w io.Writer, s section, elements []poly.Poly[C], thread
 		filled[t] = make(chan []byte)
 		spellers.Go(func() {
 			var buffer, inUse []byte
-			for k := t; k < chunks; k += threads {
-				buffer = fill(buffer, k)
+			for k, spell := t, newSpeller(); k < chunks; k += threads {
+				buffer = buffer[:0]
+				for i := bounds[k]; i < bounds[k+1]; i++ {
+					buffer = spell(buffer, i)
+				}
 				select {
 				case filled[t] <- buffer:
 					buffer, inUse = inUse, buffer
