@@ -107,9 +107,11 @@ func TestChooserAgreesWithItsRule(t *testing.T) {
 			}
 			choose, fork := b.Chooser(), ring.Fork()
 			for _, m := range testkit.Sparse(rng, fork, 30, []int{7, 12, 200}[rng.IntN(3)], 1<<20).Monomials {
-				want := b.Reducer(fork.Table, m)
+				want, divisors := b.Reducer(fork.Table, m), b.Divisors(nil, fork.Table, m)
 				if !ring.Table.Graded() {
-					want = shortReducer(b, b.Divisors(nil, fork.Table, m))
+					want = shortReducer(b, divisors)
+				} else if n <= 32 {
+					want = lowReducer(b, divisors)
 				}
 				if got := choose.In(fork.Table, m); got != want {
 					t.Fatalf("element %d, want %d", got, want)
@@ -126,4 +128,17 @@ func shortReducer[C any](b *basis.Basis[C], divisors []basis.Index) basis.Index 
 	}
 	short := slices.DeleteFunc(divisors[1:], func(i basis.Index) bool { return b.At(i).Len() > 32 })
 	return slices.MinFunc(divisors[:1+min(len(short), 7)], func(i, j basis.Index) int { return max(b.At(i).Len(), 2) - max(b.At(j).Len(), 2) })
+}
+
+// lowReducer is the first divisor by grade if that is long, or else the shortest of eight, or an earlier binomial.
+func lowReducer[C any](b *basis.Basis[C], divisors []basis.Index) basis.Index {
+	grade := func(i basis.Index) int { return int(b.Ring.Table.Grade(b.At(i).Lead())) }
+	slices.SortStableFunc(divisors, func(i, j basis.Index) int { return grade(i) - grade(j) })
+	switch {
+	case len(divisors) == 0:
+		return basis.None
+	case b.At(divisors[0]).Len() > 32:
+		return divisors[0]
+	}
+	return slices.MinFunc(divisors[:min(len(divisors), 8)], func(i, j basis.Index) int { return max(b.At(i).Len(), 2) - max(b.At(j).Len(), 2) })
 }
