@@ -34,6 +34,17 @@ func (e *Echelon) Rank() int { return e.rank }
 // Zeros is the number of rows that have vanished since the last that did not.
 func (e *Echelon) Zeros() int { return e.zeros }
 
+// ForgetZeros starts that count again.
+func (e *Echelon) ForgetZeros() { e.zeros = 0 }
+
+// LastLead is the last column that is a lead, or 0.
+func (e *Echelon) LastLead() (last int) {
+	for _, group := range e.groups {
+		last = max(last, group[len(group)-1].Lead)
+	}
+	return last
+}
+
 // largeGroup is the size from which a group joins the oldest at once. A product of
 // that depth spends under a tenth of its time on loading and reducing its targets, and
 // little is left for Rows to do while the pool waits.

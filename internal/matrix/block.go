@@ -116,9 +116,9 @@ func (s *schedule) reduceRows(ctx context.Context, start, end int, how way) ([]w
 	return remainders, nil
 }
 
-// combine returns the remainders of one block of random combinations of all rows.
-func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes int) (Dense, error) {
-	dense, err := s.combination(ctx, lanes, func(_ int, factors []uint32) { s.field.RandomRow(rng, factors) })
+// combine returns the remainders of one block of random combinations of the first rows.
+func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes, rows int) (Dense, error) {
+	dense, err := s.combination(ctx, lanes, rows, func(_ int, factors []uint32) { s.field.RandomRow(rng, factors) })
 	left := s.leftTable()
 	for i, column := range dense.Columns {
 		dense.Columns[i] = left.own[column]
@@ -127,12 +127,16 @@ func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes int) (Dens
 	return dense, err
 }
 
-// combination returns the remainders of up to a block of combinations of all rows. It asks
+// combination returns the remainders of up to a block of combinations of the first rows. It asks
 // for the factors of one row after another.
-func (s *schedule) combination(ctx context.Context, lanes int, factors func(row int, values []uint32)) (Dense, error) {
+func (s *schedule) combination(ctx context.Context, lanes, rows int, factors func(row int, values []uint32)) (Dense, error) {
 	b := s.takeBlock(lanes, s.combining)
 	defer s.spares.give(b)
-	for slot := range s.matrix.rows {
+	if s.combining == bySchedule {
+		clear(b.active[rows:len(s.matrix.rows)])
+		clear(b.multipliers[rows*b.kernel.Multiplier : len(s.matrix.rows)*b.kernel.Multiplier])
+	}
+	for slot := range rows {
 		l, multiplier := &s.multiples[slot], b.spare
 		if s.combining == bySchedule {
 			multiplier, b.active[slot] = b.multiplier(int32(slot)), true
@@ -143,7 +147,7 @@ func (s *schedule) combination(ctx context.Context, lanes int, factors func(row 
 			b.addTail(l, multiplier)
 		}
 	}
-	free, err := b.reduce(ctx, s.combining, s.matrix.rows, true)
+	free, err := b.reduce(ctx, s.combining, s.matrix.rows[:rows], true)
 	if err != nil {
 		return Dense{}, err
 	}

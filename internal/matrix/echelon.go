@@ -76,6 +76,9 @@ func (e *Echelon[C]) Eliminate(ctx context.Context) error {
 	return nil
 }
 
+// LeastGrade is that of the lowest lead, of which there is one, as of the last Eliminate.
+func (e *Echelon[C]) LeastGrade() int64 { return e.ring.Table.Grade(e.columns[e.LastLead()]) }
+
 // layOut gives a position to every monomial seen, and moves the pivots if some
 // are new.
 func (e *Echelon[C]) layOut() {

@@ -244,9 +244,10 @@ func (s *schedule) probe(ctx context.Context, p Probe) (Dense, error) {
 	if err != nil {
 		return Dense{}, err
 	}
+	rows := p.rows(len(s.matrix.rows))
 	got, width := Dense{Table: s.matrix.table, Columns: s.free}, s.field.Width
 	for words := range slices.Chunk(factors, BlockRows(s.field)) {
-		left, err := s.combination(ctx, len(words), func(row int, values []uint32) {
+		left, err := s.combination(ctx, len(words), rows, func(row int, values []uint32) {
 			for lane, word := range words {
 				s.field.Set(values, lane, s.field.At(word, row))
 			}
@@ -268,6 +269,19 @@ func (s *schedule) probe(ctx context.Context, p Probe) (Dense, error) {
 	return got, nil
 }
 
+// rows returns how many of all rows lie in the prefix that the claims have used.
+func (p Probe) rows(all int) (used int) {
+	for _, claim := range p.Claims {
+		switch t := claim.Task.(type) {
+		case RowsTask:
+			used = max(used, t.End)
+		case CombinationsTask:
+			used = max(used, all-t.Omitted)
+		}
+	}
+	return used
+}
+
 // probeFactors returns, for each word, the factor of each row of the matrix.
 func (s *schedule) probeFactors(p Probe) (wordSums, error) {
 	rows, sums := len(s.matrix.rows), make(wordSums, p.Words)
@@ -280,7 +294,11 @@ func (s *schedule) probeFactors(p Probe) (wordSums, error) {
 			}
 			sums.addEach(s.field, consecutive[int32](t.Start, t.End-t.Start), p.weights(s.field, claim.Number, t.End-t.Start))
 		case CombinationsTask:
+			if t.Omitted < 0 || t.Omitted >= rows {
+				return nil, ErrTask
+			}
 			// The factors of the task are drawn again, in the order of combine.
+			rows := rows - t.Omitted
 			shape := s.field.Block(t.Narrow, 0).Shape
 			drawn := make([]uint32, rows*shape.Values)
 			s.field.RandomRow(rand.New(rand.NewPCG(scramble(t.Seed, t.Stream))), drawn)

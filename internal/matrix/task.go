@@ -17,10 +17,12 @@ type Task interface{ matrixTask() }
 // RowsTask asks for the remainders of the rows from Start up to End.
 type RowsTask struct{ Start, End int }
 
-// CombinationsTask asks for the remainders of a block of combinations of all rows, with
+// CombinationsTask asks for the remainders of a block of combinations of rows, with
 // independent and uniform factors drawn from the two seeds.
 type CombinationsTask struct {
 	Seed, Stream uint64
+	// Omitted is the number of last rows that take no part.
+	Omitted int
 	// Narrow asks for half the rows, which is sooner done. Only odd small primes have such blocks.
 	Narrow bool
 	// Insist asks for them even if the rows themselves would be reduced sooner.
@@ -81,12 +83,12 @@ func (m *Matrix[C]) ReduceRows(ctx context.Context, t RowsTask) (batch poly.Batc
 func (m *Matrix[C]) Combine(ctx context.Context, t CombinationsTask) (Dense, error) {
 	defer task.Spend(ctx, task.Rows)()
 	switch {
-	case m.schedule == nil || m.tailsOnly:
+	case m.schedule == nil || m.tailsOnly || t.Omitted < 0 || t.Omitted > len(m.rows):
 		return Dense{}, ErrTask
 	case !t.Insist && !m.surveyed().combinations:
 		return Dense{}, nil
 	}
-	return m.schedule().combine(ctx, rand.New(rand.NewPCG(scramble(t.Seed, t.Stream))), t.Rows(m.field))
+	return m.schedule().combine(ctx, rand.New(rand.NewPCG(scramble(t.Seed, t.Stream))), t.Rows(m.field), len(m.rows)-t.Omitted)
 }
 
 // Rows is the number of rows that the task gives over a field.

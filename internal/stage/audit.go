@@ -30,7 +30,8 @@ type audit[C any] struct {
 	miss    float64
 	claimed *matrix.Claimed[task.WorkerID]
 	sources []task.WorkerID
-	generic map[task.WorkerID]int // how many random combinations each has given
+	generic map[task.WorkerID]int // how many random combinations of the longest prefix each has given
+	omitted int                   // the rows after that
 
 	// Set by the probes.
 	digest   []byte
@@ -66,6 +67,10 @@ func (s *matrixStage[C]) note(ctx context.Context, t matrix.Task, result matrix.
 	switch t := t.(type) {
 	case matrix.CombinationsTask:
 		a.claimed.AddCombinations(from, t, result.Dense)
+		if t.Omitted != a.omitted {
+			a.omitted = t.Omitted
+			clear(a.generic)
+		}
 		a.generic[from] += len(result.Dense.Rows)
 	case matrix.RowsTask:
 		matrix.AddRows(a.claimed, from, t, result.Remainders, s.plan.TailsOnly)

@@ -20,10 +20,11 @@ type matrixStage[C any] struct {
 	plannedMatrix[C]
 	run *Run[C]
 	// small says that the whole matrix takes no longer than a few network trips.
-	small  bool
-	recent wire.Recent
-	body   func() []byte
-	audit  *audit[C] // or nil
+	small   bool
+	recent  wire.Recent
+	body    func() []byte
+	highest func() matrix.Row
+	audit   *audit[C] // or nil
 	// inDoubt says that the audit outlasts the round, and lets go of the matrix.
 	inDoubt bool
 	// adopter is the coordinator's own matrix, if results must stand in its columns.
@@ -44,6 +45,7 @@ func newMatrixStage[C any](r *Run[C], plan matrix.Plan) *matrixStage[C] {
 	small, thin := terms*len(plan.Rows) < smallMatrix, r.Matrices.Thin(plan)
 	return &matrixStage[C]{
 		Stage: engine.NewForeseenStage(r.Run, matrixFamily, body, encode, !small && !thin && len(plan.Parts) == 0), run: r, body: body, small: small,
+		highest:       sync.OnceValue(plan.Highest),
 		plannedMatrix: plannedMatrix[C]{basis: r.Basis, builder: r.Matrices, plan: plan, thin: thin},
 	}
 }
@@ -76,7 +78,7 @@ func (s *matrixStage[C]) fits(t matrix.Task, result *matrix.Result[C]) bool {
 			return valid
 		}
 		return len(dense.Rows) == 0 || dense.Table != nil && hasShape(dense.Rows, t.Rows(field), len(dense.Columns)*field.Width, holds) &&
-			(len(dense.Columns) == 0 || s.compare(dense.Table, dense.Columns[0], s.plan.Rows[len(s.plan.Rows)-1]) <= 0)
+			(len(dense.Columns) == 0 || s.compare(dense.Table, dense.Columns[0], s.highest()) <= 0)
 	case matrix.PartTask:
 		return (!result.Probable || !t.Exact) && !slices.ContainsFunc(result.Remainders.Polys, func(f poly.Poly[C]) bool {
 			return f.IsZero() || !d.IsOne(d.Normaliser(f.LeadCoefficient()))

@@ -80,13 +80,13 @@ func (s *plannedMatrix[C]) solvePart(ctx context.Context, t matrix.PartTask) (re
 		return result, err
 	}
 	part := newMatrixStage(&Run[C]{Run: alone, Matrices: s.builder.Threads(1)}, s.plan.Part(t.Part))
-	pivots, probable, err := part.newPivots(ctx, t.Odds)
+	found, err := part.newPivots(ctx, t.Odds)
 	if err != nil {
 		return result, err
 	}
 	// A table of their own lets the matrix go.
-	compact, plain := s.basis.Ring.Fork(), pivots.Plain()
-	result.Remainders, result.Probable = poly.Batch[C]{Table: compact.Table, Polys: compact.Import(plain.Table, plain.Polys)}, probable
+	compact, plain := s.basis.Ring.Fork(), found.Pivots[0].Plain()
+	result.Remainders, result.Probable = poly.Batch[C]{Table: compact.Table, Polys: compact.Import(plain.Table, plain.Polys)}, found.Probable
 	if part.built != nil {
 		s.builder.Recycle(part.built)
 	}

@@ -8,46 +8,56 @@ import (
 	"staircase/internal/task"
 )
 
-// NewPivots returns what the rows of a plan add to its reducers, and whether that is
-// only probably all.
-func NewPivots[C any](ctx context.Context, r *Run[C], plan matrix.Plan) (found []poly.PaddedBatch[C], probable bool, err error) {
+// Found is what the first rows of a plan add to its reducers.
+type Found[C any] struct {
+	Pivots []poly.PaddedBatch[C] // of each part, ascending
+	// Rows is all of the plan's, unless fewer have given its MostPivots or a pivot below its Degree.
+	Rows int
+	// Probable says that some pivot of those rows may be missing.
+	Probable bool
+}
+
+// NewPivots reduces the rows of a plan.
+func NewPivots[C any](ctx context.Context, r *Run[C], plan matrix.Plan) (found Found[C], err error) {
 	odds := missOdds(r.Progress.Rounds, len(plan.Parts))
 	err = audited(ctx, r, plan, func(s *matrixStage[C]) (err error) {
 		if len(plan.Parts) > 0 {
-			found, probable, err = s.solveParts(ctx, odds)
+			found, err = s.solveParts(ctx, odds)
 			return err
 		}
-		found = make([]poly.PaddedBatch[C], 1)
-		found[0], probable, err = s.newPivots(ctx, odds)
+		found, err = s.newPivots(ctx, odds)
 		if !s.inDoubt {
 			r.Matrices.Release(s.built)
 		}
-		r.ranks.note(len(plan.Rows), len(found[0].Polys))
+		if err == nil {
+			r.ranks.note(len(plan.Rows), len(found.Pivots[0].Polys))
+		}
 		return err
 	})
-	return found, probable, err
+	return found, err
 }
 
-// newPivots returns what the rows of a matrix add to its reducers, ascending.
-func (s *matrixStage[C]) newPivots(ctx context.Context, odds uint32) (pivots poly.PaddedBatch[C], probable bool, err error) {
+// newPivots reduces the rows of one matrix.
+func (s *matrixStage[C]) newPivots(ctx context.Context, odds uint32) (Found[C], error) {
 	if s.builder.Field() != nil {
 		return echelonForm(ctx, s, odds)
 	}
 	plain, err := hermiteForm(ctx, s.run, s.plan, s.build)
-	return plain.Padded(), false, err
+	return Found[C]{Pivots: []poly.PaddedBatch[C]{plain.Padded()}, Rows: len(s.plan.Rows)}, err
 }
 
 // solveParts makes a task of each part of the plan.
-func (s *matrixStage[C]) solveParts(ctx context.Context, odds uint32) (pivots []poly.PaddedBatch[C], probable bool, err error) {
+func (s *matrixStage[C]) solveParts(ctx context.Context, odds uint32) (Found[C], error) {
 	jobs := make([]task.Job[matrix.Result[C]], len(s.plan.Parts))
 	for i := range jobs {
 		jobs[i] = s.job(matrix.PartTask{Part: i, Odds: odds, Exact: s.run.Options.Exact, Seed: s.run.Env.Seed + s.stream(i) + 1})
 	}
+	found := Found[C]{Rows: len(s.plan.Rows)}
 	results, err := s.Wave(ctx, jobs, len(jobs) < 4)
 	for _, result := range results {
-		pivots, probable = append(pivots, result.Remainders.Padded()), probable || result.Probable
+		found.Pivots, found.Probable = append(found.Pivots, result.Remainders.Padded()), found.Probable || result.Probable
 	}
-	return pivots, probable, err
+	return found, err
 }
 
 // Remainders returns the remainder of each row of a plan, in order.

@@ -20,22 +20,21 @@ import (
 // f4 is Faugère's F4 with the normal strategy. Select is his Sel, plan makes the list L,
 // Reduce is his Reduction, and Merge calls Update for each new lead.
 //
-// It reduces the pairs of the least degree in one matrix, or the cheapest of them if their
-// rank is known. Both halves of a pair become rows; over a Euclidean domain the Hermite form
-// of those holds the pair's S-polynomial and its GCD-polynomial alike.
+// It reduces the pairs of the least degree in one matrix. Both halves of a pair become rows; over
+// a Euclidean domain the Hermite form of those holds the pair's S-polynomial and its GCD-polynomial
+// alike. A round may end after its first rows: if they have its known rank, the others vanish, and if
+// their degree falls, the others are far cheaper later on.
 type f4[C any] struct {
 	pairLoop[C]
-	rows     int
-	found    []poly.PaddedBatch[C] // the new pivots of each matrix
-	probable bool
+	found    stage.Found[C]
 	grading  func() *matrix.Grading
-	planned  matrix.Plan
+	planned  matrix.Plan      // of the rows that were reduced
+	spare    []matrix.Row     // the others
 	observer Observer[C]      // or nil
 	regular  *hilbert.Regular // while the run is known to be that of a regular sequence
 	lack     int              // the most pivots that the round can add, or 0 if that is unknown
-	// spare is the pairs of the degree that are left out of the round, since the batch is likely
-	// to give all that it lacks. If it has not, fellShort has the next round take them all.
-	spare     []pairs.Selected
+	// fellShort says that the cheapest rows have not given all that the degree lacks, so the next
+	// round takes all the others.
 	fellShort bool
 }
 
@@ -95,17 +94,14 @@ func (s *f4[C]) lacksNothing() (known bool) {
 	return known && s.lack == 0
 }
 
-// A round of known rank takes pairsForAPivot times as many pairs, and sparePairs more. Random
+// A round of known rank takes rowsForAPivot times as many rows, and moreRows. Random
 // systems need less than half of that, and Katsura's up to 4.5 times the rank.
-const pairsForAPivot, sparePairs = 6, 16
+const rowsForAPivot, moreRows = 6, 16
 
 func (s *f4[C]) Select() bool {
 	more := s.take(math.MaxInt)
 	for ; more && s.lacksNothing(); more = s.take(math.MaxInt) {
 		s.pairs.Done()
-	}
-	if s.spare = nil; s.lack > 0 && !s.fellShort {
-		s.batch, s.spare = s.pairs.Cheapest(s.batch, pairsForAPivot*s.lack+sparePairs)
 	}
 	for range mostWidenings {
 		if more && s.LastDegree == nil && !s.Basis.Ring.Domain.IsField() && len(s.batch.Pairs) < min(fewPairs, len(s.Basis.Live())/elementsForAPair) {
@@ -128,24 +124,58 @@ func (s *f4[C]) plan() matrix.Plan {
 	return plan
 }
 
+// cheapest returns the rows of a plan that are likely to have its known rank, and the others.
+func (s *f4[C]) cheapest(plan matrix.Plan) (matrix.Plan, []matrix.Row) {
+	plan = matrix.ByMultiplier(plan, s.Basis)
+	rows := plan.Rows
+	if !s.fellShort {
+		plan = plan.Prefix(rowsForAPivot*s.lack + moreRows)
+	}
+	if s.Matrices.Field() == nil {
+		slices.SortStableFunc(plan.Rows, plan.CompareRows) // as a Hermite form takes them
+	}
+	return plan, rows[len(plan.Rows):]
+}
+
 func (s *f4[C]) Reduce(ctx context.Context) (err error) {
 	plan := s.plan()
-	if s.rows = len(plan.Rows); s.rows >= splitRows && s.grading() != nil {
+	if s.spare = nil; s.lack > 0 {
+		plan, s.spare = s.cheapest(plan)
+	}
+	if len(plan.Rows) >= splitRows && s.grading() != nil {
 		plan = s.grading().Split(plan)
 	}
-	plan.MostPivots = s.lack
-	s.planned, s.observer = plan, observerOf(ctx, s.Run)
-	s.found, s.probable, err = stage.NewPivots(ctx, s.Run, plan)
+	if plan.MostPivots = s.lack; s.Basis.Ring.Table.Graded() {
+		plan.Degree = s.batch.Degree
+	}
+	s.observer = observerOf(ctx, s.Run)
+	if s.found, err = stage.NewPivots(ctx, s.Run, plan); err == nil {
+		s.planned, s.spare = plan.Prefix(s.found.Rows), slices.Concat(s.spare, plan.Rows[s.found.Rows:])
+	}
 	return err
+}
+
+// unreduced returns the pairs of the batch that have a half among the spare rows.
+func (s *f4[C]) unreduced() (left []pairs.Pair) {
+	spare := make(map[matrix.Row]bool, len(s.spare))
+	for _, row := range s.spare {
+		spare[row] = true
+	}
+	for _, p := range s.batch.Pairs {
+		if spare[matrix.Row{Lead: p.LCM, Element: p.First}] || spare[matrix.Row{Lead: p.LCM, Element: p.Second}] {
+			left = append(left, p.Pair)
+		}
+	}
+	return left
 }
 
 // Merge adds the pivots from the highest down, so that one whose lead term
 // divides another's comes later and retires it.
 func (s *f4[C]) Merge() {
 	ring := s.Basis.Ring
-	s.Progress.Probable = s.Progress.Probable || s.probable
+	s.Progress.Probable = s.Progress.Probable || s.found.Probable
 	var pivots []poly.Padded[C]
-	for _, batch := range s.found {
+	for _, batch := range s.found.Pivots {
 		pivots = append(pivots, s.Basis.Import(batch)...)
 	}
 	slices.SortStableFunc(pivots, func(f, g poly.Padded[C]) int { return ring.Table.Compare(g.Lead(), f.Lead()) })
@@ -160,16 +190,18 @@ func (s *f4[C]) Merge() {
 		s.addPadded(f, s.batch.Degree)
 	}
 	s.Basis.Share(first)
-	if s.fellShort = len(s.spare) > 0 && len(pivots) < s.lack; s.fellShort {
-		for _, p := range s.spare {
-			s.pairs.Push(p.Pair)
+	left := s.unreduced()
+	if s.fellShort = len(left) > 0 && len(pivots) < s.lack; s.fellShort || s.lack == 0 {
+		for _, p := range left {
+			s.pairs.Push(p)
 		}
 	}
+	rows, reduced := len(s.planned.Rows), len(s.batch.Pairs)-len(left)
 	s.pairs.Done()
-	s.Progress.PairsReduced += int64(len(s.batch.Pairs))
-	s.Progress.ZeroReductions += int64(max(min(s.rows, len(s.batch.Pairs))-len(pivots), 0))
-	s.Env.Logger.Debug("round", "degree", s.batch.Degree, "rows", s.rows, "matrices", len(s.found), "new", len(pivots))
-	s.found = nil
+	s.Progress.PairsReduced += int64(reduced)
+	s.Progress.ZeroReductions += int64(max(min(rows, reduced)-len(pivots), 0))
+	s.Env.Logger.Debug("round", "degree", s.batch.Degree, "rows", rows, "matrices", len(s.found.Pivots), "new", len(pivots))
+	s.found = stage.Found[C]{}
 }
 
 func (s *f4[C]) Save() []byte {
@@ -198,6 +230,6 @@ func (s *f4[C]) Rewind(saved []byte) error {
 	if s.observer != nil {
 		s.observer.Rewound(s.Env.Scope)
 	}
-	s.pairLoop, s.found = newPairLoop(s.Run, f4Rules(s.Run)), nil
+	s.pairLoop, s.found = newPairLoop(s.Run, f4Rules(s.Run)), stage.Found[C]{}
 	return s.restore(saved)
 }

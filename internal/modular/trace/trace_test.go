@@ -97,6 +97,7 @@ func TestAnotherPrimeFollowsTheTrace(t *testing.T) {
 	}{
 		"dense":       {8, testkit.Grevlex(8), strings.Join(dense, ","), false},
 		"degree fall": {6, testkit.Grevlex(6), cyclic(6), false},
+		"early end":   {7, testkit.Grevlex(7), cyclic(7), false},
 		"in parts":    {7, testkit.Grevlex(7), cyclic(6) + "+1-x7^6", false},
 		"unit ideal":  {2, testkit.Grevlex(2), "x1*x2-1, x1^2, x2^3-x1", false},
 		"lex":         {3, monomial.Uniform(monomial.Lex, 3), "x1^2+x2*x3-2, x2^2+x1*x3-3, x1*x2+x3^2-5", false},
