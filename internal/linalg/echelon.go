@@ -76,10 +76,19 @@ func (e *Echelon) Rows(ctx context.Context) ([]Row, error) {
 // Move takes the rows to more columns, where their own keep their order.
 func (e *Echelon) Move(columns int, places []int32) {
 	e.spare = nil
+	// New columns tend to be high ones, and the columns below them all are copied in one go.
+	together, width := len(places), e.field.Width
+	for !e.field.bits && together > 0 && int(places[together-1]) == columns-len(places)+together-1 {
+		together--
+	}
 	for _, group := range e.groups {
 		for i, row := range group {
+			entries, first := e.field.Entries(row.Words, len(places)), min(row.Lead, together)
 			group[i] = Row{int(places[row.Lead]), make([]uint32, e.field.Words(columns))}
-			e.field.Scatter(group[i].Words, places[row.Lead:], e.field.Entries(row.Words, len(places))[row.Lead*e.field.Width:])
+			e.field.Scatter(group[i].Words, places[first:together], entries[first*width:])
+			if together < len(places) {
+				copy(group[i].Words[int(places[together])*width:], entries[together*width:])
+			}
 		}
 	}
 }

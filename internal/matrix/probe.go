@@ -301,7 +301,7 @@ func (s *schedule) probeFactors(p Probe) (wordSums, error) {
 			rows := rows - t.Omitted
 			shape := s.field.Block(t.Narrow, 0).Shape
 			drawn := make([]uint32, rows*shape.Values)
-			s.field.RandomRow(rand.New(rand.NewPCG(scramble(t.Seed, t.Stream))), drawn)
+			s.field.RandomRow(t.random(), drawn)
 			sums.addLists(s.field, consecutive[int32](0, rows), s.field.Transposed(drawn, shape.Lanes, shape.Lanes), p.weights(s.field, claim.Number, shape.Lanes))
 		default:
 			return nil, ErrTask

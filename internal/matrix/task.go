@@ -88,17 +88,23 @@ func (m *Matrix[C]) Combine(ctx context.Context, t CombinationsTask) (Dense, err
 	case !t.Insist && !m.surveyed().combinations:
 		return Dense{}, nil
 	}
-	return m.schedule().combine(ctx, rand.New(rand.NewPCG(scramble(t.Seed, t.Stream))), t.Rows(m.field), len(m.rows)-t.Omitted)
+	return m.schedule().combine(ctx, t.random(), t.Rows(m.field), len(m.rows)-t.Omitted)
 }
 
 // Rows is the number of rows that the task gives over a field.
 func (t CombinationsTask) Rows(field *linalg.Field) int { return field.Block(t.Narrow, 0).Lanes }
 
-// scramble turns seeds that differ in a few bits into unrelated ones.
-func scramble(seed, stream uint64) (uint64, uint64) {
+// random is the source of the task's factors.
+func (t CombinationsTask) random() *rand.Rand {
+	return rand.New(rand.NewPCG(scramble(t.Seed, t.Stream, uint64(t.Omitted))))
+}
+
+// scramble turns up to four seeds that differ in a few bits into unrelated ones.
+func scramble(seeds ...uint64) (uint64, uint64) {
 	var key [32]byte
-	binary.LittleEndian.PutUint64(key[:], seed)
-	binary.LittleEndian.PutUint64(key[8:], stream)
+	for i, seed := range seeds {
+		binary.LittleEndian.PutUint64(key[8*i:], seed)
+	}
 	rng := rand.NewChaCha8(key)
 	return rng.Uint64(), rng.Uint64()
 }

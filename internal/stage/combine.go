@@ -13,12 +13,15 @@ import (
 // of the remainders is found for one prefix of the rows after another. Each depends on the ranks
 // of those before and not on the pool, so neither does the prefix with which a round ends.
 
-// A prefix is some first rows of a matrix, whose span is sought.
-type prefix struct {
-	number   int
+// A prefix is the search for the span of some first rows.
+type prefix[C any] struct {
+	*echelonStage[C]
 	rows     int
-	most     int // the rank that it may have
 	expected int // the rank that it is likely to add
+	tasks    *task.Stream[matrix.Result[C]]
+	blocks   []matrix.CombinationsTask
+	// The combinations that have been asked for, and those of them that are still to come.
+	asked, awaited int
 }
 
 // The first prefix has one in firstShare of the rows, and at least leastBlocks blocks of them. The
@@ -26,28 +29,61 @@ type prefix struct {
 // block with zeros, so on the benchmarks finer steps spare no multiplication.
 const firstShare, leastBlocks, mostPrefixes = 8, 4, 4
 
+func (s *echelonStage[C]) newPrefix(ctx context.Context, rows, expected int) *prefix[C] {
+	return &prefix[C]{echelonStage: s, rows: s.rounded(rows), expected: expected, tasks: s.Stream(ctx, s.small)}
+}
+
+func (s *echelonStage[C]) rounded(rows int) int {
+	if all := len(s.plan.Rows); s.small || 3*rows > 2*all {
+		return all
+	}
+	return rows
+}
+
+func (p *prefix[C]) close() {
+	if p != nil {
+		p.tasks.Close()
+	}
+}
+
 // combine reduces random combinations of the rows until they span all remainders, or until a prefix
 // has a fall in degree that lets the round end. It returns the rows so spanned, which are none if the
 // matrix does not repay that.
 func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, err error) {
 	all, lanes := len(s.plan.Rows), matrix.BlockRows(s.field)
-	odds += uint32(math.Log2(mostPrefixes))
-	p := prefix{rows: max(all/firstShare, leastBlocks*lanes), expected: s.run.ranks.expect(all)}
-	for ; rows < all && s.echelon.Rank() < s.mostPivots() && !s.hasFallen(); p.number++ {
-		if s.small || 3*p.rows > 2*all {
-			p.rows = all
-		}
-		before := s.echelon.Rank()
-		p.most = min(s.mostPivots(), before+p.rows-rows)
-		if repays, err := s.span(ctx, p, odds); !repays || err != nil {
-			return 0, err
-		}
-		rows, p.expected = p.rows, s.echelon.Rank()-before
-		if p.rows *= 2; p.expected < lanes {
-			p.rows *= 2
+	p := s.newPrefix(ctx, max(all/firstShare, leastBlocks*lanes), s.run.ranks.expect(all))
+	var next *prefix[C]
+	defer func() {
+		p.close()
+		next.close()
+	}()
+	// Without a wave of the next prefix in hand, the pool and the coordinator would wait for
+	// each other at each step.
+	lookAhead := func() {
+		if slots := s.run.Env.Pool.Slots(); slots > 1 && next == nil && p.rows < all {
+			next = s.newPrefix(ctx, 2*p.rows, p.expected)
+			next.ask(slots, min(next.rows-p.rows, s.mostPivots()-s.echelon.Rank()-p.awaited))
 		}
 	}
-	return rows, nil
+	for {
+		before := s.echelon.Rank()
+		if repays, err := p.span(ctx, min(s.mostPivots(), before+p.rows-rows), odds+uint32(math.Log2(mostPrefixes)), lookAhead); !repays || err != nil {
+			return 0, err
+		}
+		if rows = p.rows; rows == all || s.echelon.Rank() >= s.mostPivots() || s.hasFallen() {
+			return rows, nil
+		}
+		gain, longer := s.echelon.Rank()-before, 2*rows
+		if gain < lanes {
+			longer *= 2
+		}
+		if p.close(); next == nil || next.rows != s.rounded(longer) {
+			next.close()
+			next = s.newPrefix(ctx, longer, gain)
+		}
+		p, next = next, nil
+		p.expected = gain
+	}
 }
 
 func (s *echelonStage[C]) mostPivots() int {
@@ -64,41 +100,53 @@ func (s *echelonStage[C]) hasFallen() bool {
 // largestCrowd bounds the blocks under way, for enoughZeros.
 const largestCrowd = 1 << 16
 
-// span finds that of a prefix, and reports whether combinations repay.
-func (s *echelonStage[C]) span(ctx context.Context, p prefix, odds uint32) (bool, error) {
-	stream := s.Stream(ctx, s.small)
-	defer stream.Close()
-	s.echelon.ForgetZeros()
-	var blocks []matrix.CombinationsTask
-	left, asked, awaited, crowd := p.most-s.echelon.Rank(), 0, 0, 1
-	for s.echelon.Rank() < p.most && s.echelon.Zeros() < s.enoughZeros(odds, crowd) {
+// ask adds blocks until so many are under way, or until they could give a rank of most more.
+func (p *prefix[C]) ask(wanted, most int) {
+	for slots := p.run.Env.Pool.Slots(); p.tasks.Pending() < min(wanted, largestCrowd) && p.awaited < most; {
+		block := matrix.CombinationsTask{
+			Seed: p.run.Env.Seed, Stream: p.stream(len(p.blocks)), Omitted: len(p.plan.Rows) - p.rows,
+			Narrow: p.narrow(slots, most-p.awaited),
+		}
+		p.tasks.Add(p.job(block))
+		p.blocks, p.asked, p.awaited = append(p.blocks, block), p.asked+block.Rows(p.field), p.awaited+block.Rows(p.field)
+	}
+}
+
+// span finds that of the prefix, whose rank is up to most, and reports whether combinations repay. It
+// calls meanwhile whenever more results have come.
+func (p *prefix[C]) span(ctx context.Context, most int, odds uint32, meanwhile func()) (bool, error) {
+	p.echelon.ForgetZeros()
+	for crowd := 1; p.echelon.Rank() < most && p.echelon.Zeros() < p.enoughZeros(odds, crowd); {
 		// A second task for each slot keeps it busy while the coordinator eliminates.
-		slots := s.run.Env.Pool.Slots()
-		wanted := min(2*slots-1, largestCrowd)
-		if s.small && asked == 0 {
+		wanted := 2*p.run.Env.Pool.Slots() - 1
+		if p.small && p.asked == 0 {
 			wanted = 1
 		}
-		for stream.Pending() < wanted && s.echelon.Rank()+awaited < p.most {
-			block := matrix.CombinationsTask{
-				Seed: s.run.Env.Seed, Stream: s.stream(mostPrefixes*len(blocks) + p.number), Omitted: len(s.plan.Rows) - p.rows,
-				Narrow: s.narrow(slots, asked, left, p.expected), Insist: p.number > 0,
-			}
-			stream.Add(s.job(block))
-			blocks, asked, awaited = append(blocks, block), asked+block.Rows(s.field), awaited+block.Rows(s.field)
-		}
-		crowd = max(crowd, stream.Pending())
-		for taken := 0; taken == 0 || taken < max(rowsAtOnce, s.echelon.Rank()/4) && stream.Ready(); {
-			i, result, err := stream.Next()
-			if err != nil || len(result.Dense.Rows) == 0 {
-				return false, err
-			}
-			s.note(ctx, blocks[i], result, stream.Origin(i))
-			s.echelon.AddDense(result.Dense)
-			taken, awaited = taken+len(result.Dense.Rows), awaited-len(result.Dense.Rows)
-		}
-		if err := s.eliminate(ctx); err != nil {
+		p.ask(wanted, most-p.echelon.Rank())
+		crowd = max(crowd, p.tasks.Pending())
+		if repays, err := p.take(ctx); err != nil || !repays {
 			return false, err
 		}
+		meanwhile()
+		if err := p.eliminate(ctx); err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// take waits for a result, and hands it to the echelon form with some that are ready. It reports
+// whether combinations repay.
+func (p *prefix[C]) take(ctx context.Context) (bool, error) {
+	for taken := 0; taken == 0 || taken < max(rowsAtOnce, p.echelon.Rank()/4) && p.tasks.Ready(); {
+		i, result, err := p.tasks.Next()
+		rows := len(result.Dense.Rows)
+		if err != nil || rows == 0 {
+			return false, err
+		}
+		p.note(ctx, p.blocks[i], result, p.tasks.Origin(i))
+		p.echelon.AddDense(result.Dense)
+		taken, p.awaited = taken+rows, p.awaited-rows
 	}
 	return true, nil
 }
@@ -110,11 +158,11 @@ const rowsAtOnce = 64
 // narrowFrom is the bits of the least field in which half a block of zeros can end a round.
 const narrowFrom = 8
 
-// narrow reports whether the next block, after so many rows, belongs to a last wave for which
-// one narrow block in each slot is likely to be enough. The prefix may add a rank of up to most.
-func (s *echelonStage[C]) narrow(slots, asked, most, expected int) bool {
+// narrow reports whether the next block belongs to a last wave for which one narrow block in each
+// slot is likely to be enough. No more than left further rows are of any use.
+func (p *prefix[C]) narrow(slots, left int) bool {
 	wave := slots * kernel.NarrowLanes
-	return s.field.Bits() > narrowFrom && (asked < wave && expected+2 <= wave || most-asked+asked%(2*wave) <= wave)
+	return p.field.Bits() > narrowFrom && (p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave)
 }
 
 func (s *echelonStage[C]) eliminate(ctx context.Context) error {

@@ -33,9 +33,8 @@ type f4[C any] struct {
 	observer Observer[C]      // or nil
 	regular  *hilbert.Regular // while the run is known to be that of a regular sequence
 	lack     int              // the most pivots that the round can add, or 0 if that is unknown
-	// fellShort says that the cheapest rows have not given all that the degree lacks, so the next
-	// round takes all the others.
-	fellShort bool
+	// shortfalls counts the rounds whose cheapest rows have not given all that the degree lacks.
+	shortfalls uint32
 }
 
 // splitRows is the number of rows from which a round looks for a grading. Three
@@ -95,8 +94,9 @@ func (s *f4[C]) lacksNothing() (known bool) {
 }
 
 // A round of known rank takes rowsForAPivot times as many rows, and moreRows. Random
-// systems need less than half of that, and Katsura's up to 4.5 times the rank.
-const rowsForAPivot, moreRows = 6, 16
+// systems need less than half of that, and Katsura's up to 4.5 times the rank. If they fall short,
+// the next takes one in secondShare of the others, and a third all.
+const rowsForAPivot, moreRows, secondShare = 6, 16, 8
 
 func (s *f4[C]) Select() bool {
 	more := s.take(math.MaxInt)
@@ -128,8 +128,10 @@ func (s *f4[C]) plan() matrix.Plan {
 func (s *f4[C]) cheapest(plan matrix.Plan) (matrix.Plan, []matrix.Row) {
 	plan = matrix.ByMultiplier(plan, s.Basis)
 	rows := plan.Rows
-	if !s.fellShort {
-		plan = plan.Prefix(rowsForAPivot*s.lack + moreRows)
+	if wanted := rowsForAPivot*s.lack + moreRows; s.shortfalls == 0 {
+		plan = plan.Prefix(wanted)
+	} else if s.shortfalls == 1 {
+		plan = plan.Prefix(max(wanted, len(rows)/secondShare))
 	}
 	if s.Matrices.Field() == nil {
 		slices.SortStableFunc(plan.Rows, plan.CompareRows) // as a Hermite form takes them
@@ -191,7 +193,10 @@ func (s *f4[C]) Merge() {
 	}
 	s.Basis.Share(first)
 	left := s.unreduced()
-	if s.fellShort = len(left) > 0 && len(pivots) < s.lack; s.fellShort || s.lack == 0 {
+	if s.shortfalls++; len(left) == 0 || len(pivots) >= s.lack {
+		s.shortfalls = 0
+	}
+	if s.shortfalls > 0 || s.lack == 0 {
 		for _, p := range left {
 			s.pairs.Push(p)
 		}
@@ -208,7 +213,7 @@ func (s *f4[C]) Save() []byte {
 	if s.regular == nil {
 		return s.pairLoop.Save()
 	}
-	return wire.MarshalF4(s.pairs, wire.Series{Regular: s.regular.Degrees, FellShort: s.fellShort})
+	return wire.MarshalF4(s.pairs, wire.Series{Regular: s.regular.Degrees, Shortfalls: s.shortfalls})
 }
 
 // Restore also serves checkpoints that hold no supports.
@@ -219,7 +224,7 @@ func (s *f4[C]) Restore(saved []byte) error {
 
 func (s *f4[C]) restore(saved []byte) error {
 	series, err := wire.UnmarshalF4(s.pairs, s.Basis, saved)
-	if s.regular, s.fellShort = nil, series.FellShort; len(series.Regular) > 0 {
+	if s.regular, s.shortfalls = nil, series.Shortfalls; len(series.Regular) > 0 {
 		s.regular = hilbert.NewRegular(s.Basis.Ring.Table, series.Regular)
 	}
 	return err

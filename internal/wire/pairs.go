@@ -17,14 +17,14 @@ func UnmarshalPairs[C any](set *pairs.Set[C], b *basis.Basis[C], data []byte) er
 
 // Series is what F4 knows from the Hilbert series.
 type Series struct {
-	Regular   []uint32 // the degrees of a regular sequence
-	FellShort bool
+	Regular    []uint32 // the degrees of a regular sequence
+	Shortfalls uint32
 }
 
 // MarshalF4 encodes the state of F4.
 func MarshalF4[C any](set *pairs.Set[C], series Series) []byte {
 	encoded := EncodePairs(set)
-	encoded.Regular, encoded.FellShort = series.Regular, series.FellShort
+	encoded.Regular, encoded.Shortfalls = series.Regular, series.Shortfalls
 	return Marshal(encoded)
 }
 
@@ -34,7 +34,7 @@ func UnmarshalF4[C any](set *pairs.Set[C], b *basis.Basis[C], data []byte) (Seri
 	if err := Unmarshal(data, &encoded); err != nil {
 		return Series{}, err
 	}
-	return Series{encoded.GetRegular(), encoded.GetFellShort()}, RestorePairs(set, b, &encoded)
+	return Series{encoded.GetRegular(), encoded.GetShortfalls()}, RestorePairs(set, b, &encoded)
 }
 
 // Tally is what Buchberger's algorithm and slimgb count beside their pairs.

@@ -1277,8 +1277,8 @@ type PairSet struct {
 	GcdChain uint64   `protobuf:"varint,5,opt,name=gcd_chain,json=gcdChain,proto3" json:"gcd_chain,omitempty"`
 	// Of F4: the degrees of the generators, while the run is that of a regular sequence.
 	Regular []uint32 `protobuf:"varint,6,rep,packed,name=regular,proto3" json:"regular,omitempty"`
-	// Of F4: the cheapest pairs of the present degree have not given all its pivots.
-	FellShort     bool `protobuf:"varint,7,opt,name=fell_short,json=fellShort,proto3" json:"fell_short,omitempty"`
+	// Of F4: how many rounds of the cheapest rows have not given all pivots of the present degree.
+	Shortfalls    uint32 `protobuf:"varint,7,opt,name=shortfalls,proto3" json:"shortfalls,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1355,11 +1355,11 @@ func (x *PairSet) GetRegular() []uint32 {
 	return nil
 }
 
-func (x *PairSet) GetFellShort() bool {
+func (x *PairSet) GetShortfalls() uint32 {
 	if x != nil {
-		return x.FellShort
+		return x.Shortfalls
 	}
-	return false
+	return 0
 }
 
 var File_staircase_v1_algebra_proto protoreflect.FileDescriptor
@@ -1467,16 +1467,17 @@ const file_staircase_v1_algebra_proto_rawDesc = "" +
 	"\x0fzero_reductions\x18\x06 \x01(\x04R\x0ezeroReductions\x12!\n" +
 	"\fthread_tasks\x18\a \x01(\x04R\vthreadTasks\x12\x16\n" +
 	"\x06deltas\x18\b \x01(\rR\x06deltas\x12\x1a\n" +
-	"\bstrategy\x18\t \x01(\fR\bstrategy\"\xb7\x01\n" +
+	"\bstrategy\x18\t \x01(\fR\bstrategy\"\xb8\x01\n" +
 	"\aPairSet\x12\x14\n" +
 	"\x05pairs\x18\x01 \x03(\rR\x05pairs\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\x04R\aproduct\x12\x14\n" +
 	"\x05chain\x18\x03 \x01(\x04R\x05chain\x12\x10\n" +
 	"\x03pan\x18\x04 \x01(\x04R\x03pan\x12\x1b\n" +
 	"\tgcd_chain\x18\x05 \x01(\x04R\bgcdChain\x12\x18\n" +
-	"\aregular\x18\x06 \x03(\rR\aregular\x12\x1d\n" +
+	"\aregular\x18\x06 \x03(\rR\aregular\x12\x1e\n" +
 	"\n" +
-	"fell_short\x18\a \x01(\bR\tfellShortB Z\x1estaircase/internal/wire/wirepbb\x06proto3"
+	"shortfalls\x18\a \x01(\rR\n" +
+	"shortfallsB Z\x1estaircase/internal/wire/wirepbb\x06proto3"
 
 var (
 	file_staircase_v1_algebra_proto_rawDescOnce sync.Once
