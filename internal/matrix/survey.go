@@ -60,9 +60,9 @@ func (m *Matrix[C]) survey() (s survey) {
 	rows, lanes := float64(len(m.rows)), float64(shape.Lanes)
 	pass := shape.Entry*blockCost(m.reducers) + shape.Column*blockColumn*float64(len(m.reducerOf))
 	all := pass * (1 + (rows-1)/lanes)
-	// Most rows vanish: take the rank to be a sixth of them. Certainty is worth
-	// more than a small gain.
-	random := (pass + 2*shape.Entry*blockCost(m.rows)) * (1.5 + rows/6/lanes)
+	// Most rows vanish: take the rank to be a sixth of them, and a block on a prefix to cost 0.4
+	// of a pass. Certainty is worth more than a small gain.
+	random := (pass + 2*shape.Entry*blockCost(m.rows)) * (1.5 + 0.4*rows/6/lanes)
 	columns := float64(len(m.reducerOf))
 	s.way = wholeWay(m.multiples)
 	least := all + setupColumn*columns

@@ -7,6 +7,7 @@ import (
 
 	"staircase/internal/basis"
 	"staircase/internal/coeff"
+	"staircase/internal/kernel"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 	"staircase/internal/task"
@@ -33,7 +34,7 @@ func (b *Builder[C]) Thin(plan Plan) bool {
 }
 
 // Divide is ReduceRows for a Thin plan, or for as few rows over Z. It is not done if an exponent outgrows its field,
-// which only a matrix can widen, nor over Z if the lanes give up.
+// which only a matrix can widen, nor if the cells outgrow the cache, nor over Z if the lanes give up.
 func (b *Builder[C]) Divide(ctx context.Context, plan Plan, t RowsTask) (_ poly.Batch[C], done bool, err error) {
 	defer task.Spend(ctx, task.Rows)()
 	if t.Start < 0 || t.Start > t.End || t.End > len(plan.Rows) {
@@ -60,6 +61,10 @@ type divider[C any] struct {
 	places []monomial.ID
 }
 
+// mostCells take 16 MB. Beyond them each lane misses the cache by itself, and a block is several
+// times faster unless it has few rows.
+const mostCells = 1 << 21
+
 // workBetweenLooks is the work between two looks at the context, some 50 microseconds.
 const workBetweenLooks = 1 << 13
 
@@ -73,7 +78,7 @@ func (d *divider[C]) divide(ctx context.Context, plan Plan) (_ poly.Batch[C], do
 	work := 0
 	for place, more := d.queue.Pop(); more; place, more = d.queue.Pop() {
 		if work += columnWork; work > workBetweenLooks {
-			if work = 0; turn.Wait(ctx) != nil {
+			if work = 0; turn.Wait(ctx) != nil || len(plan.Rows) > kernel.NarrowLanes && len(plan.Rows)*d.queue.Places() > mostCells {
 				return batch, false
 			}
 		}
