@@ -142,3 +142,24 @@ func lowReducer[C any](b *basis.Basis[C], divisors []basis.Index) basis.Index {
 	}
 	return slices.MinFunc(divisors[:min(len(divisors), 8)], func(i, j basis.Index) int { return max(b.At(i).Len(), 2) - max(b.At(j).Len(), 2) })
 }
+
+func TestChooserTakesTheLeastLeadCoefficient(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		rng, ring := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), testkit.IntegerRing(testkit.GlobalOrder(t, 4), 4, 0)
+		b := basis.New(ring)
+		for range rng.IntN(150) {
+			if f := testkit.Sparse(rng, ring, 1+rng.IntN(45), 3+rng.IntN(4), 12); !f.IsZero() {
+				b.Append(ring.Normalised(f), 0, basis.Live)
+			}
+		}
+		choose, fork := b.Chooser(), ring.Fork()
+		for _, m := range testkit.Sparse(rng, fork, 30, 10, 5).Monomials {
+			got, divisors := choose.In(fork.Table, m), b.Divisors(nil, fork.Table, m)
+			if slices.Contains(divisors, got) != (len(divisors) > 0) || slices.ContainsFunc(divisors, func(i basis.Index) bool {
+				return ring.Domain.CompareNorm(b.At(i).LeadCoefficient(), b.At(got).LeadCoefficient()) < 0
+			}) {
+				t.Fatalf("element %d of the divisors %v", got, divisors)
+			}
+		}
+	})
+}

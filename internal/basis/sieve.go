@@ -8,10 +8,10 @@ import (
 	"staircase/internal/monomial"
 )
 
-// A Chooser gives the reducer of a packed monomial in a matrix. That is the Reducer, but over a
-// field. Under an order that does not follow the degree, short elements stand beside huge ones, and
-// taking them wherever they divide can save half the entries. Under any other a sieve tries the lower
-// grades first, which saves up to a fifth on sparse systems.
+// A Chooser gives the reducer of a packed monomial in a matrix. Like the Reducer, it has the least
+// lead coefficient. Over a field and under an order that does not follow the degree, short elements
+// stand beside huge ones, and taking them wherever they divide can save half the entries. Where it does
+// follow the degree, a sieve tries the lower grades first, which saves up to a fifth on sparse systems.
 type Chooser func(layout *monomial.Layout, m []uint64) Index
 
 // In asks about a monomial of the ring's table, or of a fork.
@@ -34,7 +34,7 @@ func (b *Basis[C]) Chooser() Chooser {
 
 // A sieve has, for each variable and exponent, the set of the live elements whose leads do
 // not exceed that. The divisors of a monomial are the intersection of one set for each
-// variable, which takes no branch. The bits of one grade are in the order of the divisor index, where
+// variable, which takes no branch. The bits of one coefficient and grade are in the order of the divisor index, where
 // neighbours have like exponents, so the same intersection of summaries passes over most words.
 type sieve struct {
 	version   Version
@@ -51,6 +51,7 @@ type sieve struct {
 type sieved struct {
 	index  Index
 	length int32
+	rank   int32 // of its lead coefficient
 }
 
 // A mesh is the sets of one variable, from the exponent 0 to the highest of any lead.
@@ -65,7 +66,7 @@ func newSieve[C any](b *Basis[C]) *sieve {
 	table := b.Ring.Table
 	s := &sieve{version: b.Version(), seeksShort: b.Ring.Domain.IsField() && !table.Graded()}
 	n, words := table.Variables(), (len(b.live)+63)/64
-	if len(b.live) == 0 || n > mostMeshes || b.Ring.Spec.Rank > 0 || !b.Ring.Domain.IsField() {
+	if len(b.live) == 0 || n > mostMeshes || b.Ring.Spec.Rank > 0 {
 		return s
 	}
 	for v := range n {
@@ -82,15 +83,19 @@ func newSieve[C any](b *Basis[C]) *sieve {
 	}
 	s.sets, s.elements = make([]uint64, words*s.size), make([]sieved, 0, len(b.live))
 	s.counted, s.summaries = make([]uint64, words), make([]uint64, (words+63)/64*s.size)
-	for _, i := range b.sieveOrder() {
-		f, at := &b.elements[i], len(s.elements)
+	order, rank := b.sieveOrder(), int32(0)
+	for at, i := range order {
+		f := &b.elements[i]
+		if at > 0 && !b.Ring.Domain.IsField() && b.compareCoefficients(order[at-1], i) != 0 {
+			rank++
+		}
 		for _, m := range s.meshes {
 			s.sets[at/64*s.size+int(m.first+table.Exponent(f.Lead(), int(m.variable)))] |= 1 << (at % 64)
 		}
 		if !s.seeksShort || f.Len() <= shortElement {
 			s.counted[at/64] |= 1 << (at % 64)
 		}
-		s.elements = append(s.elements, sieved{i, int32(f.Len())})
+		s.elements = append(s.elements, sieved{i, int32(f.Len()), rank})
 	}
 	for word := range words {
 		for _, m := range s.meshes {
@@ -114,7 +119,14 @@ func (b *Basis[C]) sieveOrder() []Index {
 			return cmp.Compare(table.Grade(b.elements[i].Lead()), table.Grade(b.elements[j].Lead()))
 		})
 	}
+	if !b.Ring.Domain.IsField() {
+		slices.SortStableFunc(order, b.compareCoefficients)
+	}
 	return order
+}
+
+func (b *Basis[C]) compareCoefficients(i, j Index) int {
+	return b.Ring.Domain.CompareNorm(b.elements[i].LeadCoefficient(), b.elements[j].LeadCoefficient())
 }
 
 // meet returns one word of the intersection of some sets.
@@ -145,7 +157,9 @@ func (s *sieve) reducer(layout *monomial.Layout, m []uint64) Index {
 				divisors &= s.counted[word]
 			}
 			for ; divisors != 0; divisors &= (divisors - 1) & s.counted[word] {
-				if f := s.elements[64*word+bits.TrailingZeros64(divisors)]; tried == 0 || f.length < best.length {
+				if f := s.elements[64*word+bits.TrailingZeros64(divisors)]; tried > 0 && f.rank != best.rank {
+					return best.index
+				} else if tried == 0 || f.length < best.length {
 					best = f
 				}
 				if tried++; !looksFurther(int(best.length), tried, s.seeksShort) {
