@@ -78,6 +78,9 @@ func AddColumn[C any](p *Plan, b *basis.Basis[C], lead monomial.ID, elements []b
 	if pivot != basis.None {
 		p.Pivots = append(p.Pivots, Row{Lead: lead, Element: pivot})
 	}
+	if pivot != basis.None && !b.Ring.Domain.IsField() {
+		elements = unchained(b, p.Table.Words(lead), pivot, elements)
+	}
 	for _, i := range elements {
 		if i != pivot {
 			p.Rows = append(p.Rows, Row{Lead: lead, Element: i})

@@ -49,6 +49,10 @@ type Batch struct {
 type Rules struct {
 	// Sugar ranks pairs by their sugar, and not by the grade of their LCM.
 	Sugar bool
+	// Hermite says that each new element is a pivot of a Hermite form, which had a multiple of
+	// a live element with the least lead coefficient in that column, if there was any. The
+	// S-polynomial of these two has then been reduced.
+	Hermite bool
 	// Weight, if set, is the weighted length of an element. The lightest pairs of a degree
 	// then go first, and of new pairs with one LCM the lightest stays (Brickenstein).
 	Weight func(basis.Index) int64

@@ -34,6 +34,11 @@ type candidates[C any] struct {
 func (s *Set[C]) Update(h basis.Index) {
 	s.gather(h)
 	for _, c := range s.minimal(s.scratch.s, &s.Removed.Chain, func(g basis.Index) bool { return s.useless(g, h) }) {
+		// Of the divisors of its lead, those with the least coefficient have the least factor.
+		if s.rules.Hermite && c.degree == 0 && c.at == s.scratch.sorted[0].at {
+			s.Removed.Chain++
+			continue
+		}
 		s.Push(Pair{First: c.element, Second: h, Kind: SPolynomial})
 	}
 	for _, c := range s.minimal(s.scratch.gcd, &s.Removed.GCDChain, func(basis.Index) bool { return false }) {
@@ -43,13 +48,16 @@ func (s *Set[C]) Update(h basis.Index) {
 }
 
 // gather lists the candidates. Most of them are multiples of one whose factor is
-// a single variable, and masks alone show that, so they are dropped at once.
+// a single variable, and masks alone show that, so they are dropped at once. So are
+// their GCD-pairs: the coefficient of that one divides that of h, so its own GCD-pair
+// with them has a term that divides theirs. Buchberger's algorithm keeps to the paper
+// there, unless h is monic.
 func (s *Set[C]) gather(h basis.Index) {
 	x, table, field := &s.scratch, s.basis.Ring.Table, s.basis.Ring.Domain.IsField()
 	x.words, x.coefficients, x.s, x.gcd = x.words[:0], x.coefficients[:0], x.s[:0], x.gcd[:0]
 	layout, lead := table.Layout(), table.Words(s.basis.At(h).Lead())
 	stride, absent, component := layout.Stride(), ^layout.Mask(lead), layout.Component(lead)
-	unit := field || s.basis.Ring.Domain.IsOne(s.basis.At(h).LeadCoefficient())
+	drops := field || s.rules.Hermite || s.basis.Ring.Domain.IsOne(s.basis.At(h).LeadCoefficient())
 	var variables monomial.Mask // those that are the whole factor of some candidate
 	var steps monomial.Mask     // for each of those, its first level above the lead of h
 	live := s.basis.Live()
@@ -57,7 +65,7 @@ func (s *Set[C]) gather(h basis.Index) {
 		g := &live[i]
 		// An equal factor may be lighter, and two levels above the lead rule one out.
 		above := g.Mask & absent
-		if unit && (above&variables != 0 && s.rules.Weight == nil || above&steps != 0 && above&(above-1) != 0) {
+		if drops && (above&variables != 0 && s.rules.Weight == nil || above&steps != 0 && above&(above-1) != 0) {
 			s.Removed.Chain++
 			continue
 		}
@@ -69,7 +77,7 @@ func (s *Set[C]) gather(h basis.Index) {
 		factor := x.words[len(x.words) : len(x.words)+stride]
 		c := candidate{degree: layout.Colon(factor, other, lead), at: int32(len(x.words) / stride), element: g.Index}
 		c.mask = layout.Mask(factor)
-		if unit && c.degree > 1 && c.mask&variables != 0 {
+		if drops && c.degree > 1 && c.mask&variables != 0 {
 			s.Removed.Chain++
 			continue
 		}
@@ -107,15 +115,16 @@ func (s *Set[C]) weigh(c candidate, h basis.Index) bool {
 	return false
 }
 
-// ascending sorts candidates by degree, coefficient and age. They come youngest first,
-// so dealing them out by degree mostly leaves the sort nothing to do.
-func (x *candidates[C]) ascending(all []candidate, d coeff.Domain[C]) []candidate {
-	const lastPile = 31
-	var ends [lastPile + 1]int
+// lastPile takes all higher degrees too.
+const lastPile = 31
+
+// deal puts candidates in piles by degree, and returns where each starts. They come youngest
+// first, so each pile has the oldest first.
+func (x *candidates[C]) deal(all []candidate) (ends [lastPile + 2]int) {
 	for _, c := range all {
 		ends[min(c.degree, lastPile)]++
 	}
-	for pile := range lastPile {
+	for pile := range lastPile + 1 {
 		ends[pile+1] += ends[pile]
 	}
 	x.sorted = slices.Grow(x.sorted[:0], len(all))[:len(all)]
@@ -124,8 +133,13 @@ func (x *candidates[C]) ascending(all []candidate, d coeff.Domain[C]) []candidat
 		*end--
 		x.sorted[*end] = c
 	}
+	return ends
+}
+
+// ascending sorts candidates by degree, coefficient and age.
+func (x *candidates[C]) ascending(pile []candidate, d coeff.Domain[C]) []candidate {
 	field := d.IsField()
-	slices.SortFunc(x.sorted, func(a, b candidate) int {
+	slices.SortFunc(pile, func(a, b candidate) int {
 		if a.degree != b.degree {
 			return cmp.Compare(a.degree, b.degree)
 		}
@@ -136,40 +150,50 @@ func (x *candidates[C]) ascending(all []candidate, d coeff.Domain[C]) []candidat
 		}
 		return cmp.Compare(a.element, b.element)
 	})
-	return x.sorted
+	return pile
 }
 
 // minimal returns one candidate for each minimal factor, the lightest or else the
 // oldest, and none for a factor that some useless candidate has.
 func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Index) bool) []candidate {
 	x, d, layout := &s.scratch, s.basis.Ring.Domain, s.basis.Ring.Table.Layout()
-	field, stride := d.IsField(), layout.Stride()
+	field, stride, starts := d.IsField(), layout.Stride(), x.deal(all)
+	divisor := func(among []candidate, c *candidate) *candidate {
+		for i := range among {
+			if m := &among[i]; m.mask.Within(c.mask) && layout.Divides(x.words[int(m.at)*stride:], x.words[int(c.at)*stride:][:stride]) &&
+				(field || coeff.Divides(d, x.coefficients[m.at], x.coefficients[c.at])) {
+				*removed++
+				return m
+			}
+		}
+		return nil
+	}
 	x.minimal = x.minimal[:0]
-next:
-	for _, c := range x.ascending(all, d) {
-		factor := x.words[int(c.at)*stride:][:stride]
-		for i := range x.minimal {
-			m := &x.minimal[i]
-			if !m.mask.Within(c.mask) || !layout.Divides(x.words[int(m.at)*stride:], factor) ||
-				!field && !coeff.Divides(d, x.coefficients[m.at], x.coefficients[c.at]) {
+	for k := 0; starts[k] < len(all); k++ {
+		// Lower degrees leave few candidates to sort.
+		lower, pile := len(x.minimal), x.sorted[starts[k]:starts[k]]
+		for i := starts[k]; i < starts[k+1]; i++ {
+			if divisor(x.minimal, &x.sorted[i]) == nil {
+				pile = append(pile, x.sorted[i])
+			}
+		}
+		for _, c := range x.ascending(pile, d) {
+			m := divisor(x.minimal[lower:], &c)
+			if m == nil {
+				x.minimal = append(x.minimal, c)
+				m = &x.minimal[len(x.minimal)-1]
+			} else if m.degree != c.degree || !field && !d.Equal(x.coefficients[m.at], x.coefficients[c.at]) {
 				continue
 			}
-			equal := m.degree == c.degree && (field || d.Equal(x.coefficients[m.at], x.coefficients[c.at]))
-			if equal && m.element != basis.None && useless(c.element) {
+			switch {
+			case m.element == basis.None:
+			case useless(c.element):
 				m.element = basis.None
 				s.Removed.Product++
-			}
-			if equal && m.element != basis.None && s.rules.Weight != nil && s.rules.Weight(c.element) < s.rules.Weight(m.element) {
+			case m.at != c.at && s.rules.Weight != nil && s.rules.Weight(c.element) < s.rules.Weight(m.element):
 				m.element = c.element
 			}
-			*removed++
-			continue next
 		}
-		if useless(c.element) {
-			c.element = basis.None
-			s.Removed.Product++
-		}
-		x.minimal = append(x.minimal, c)
 	}
 	return slices.DeleteFunc(x.minimal, func(c candidate) bool { return c.element == basis.None })
 }

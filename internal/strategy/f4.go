@@ -50,7 +50,7 @@ func checkF4[C any](ring *poly.Ring[C]) error {
 
 // Where the order follows the degree, least degree beats sugar, by far over Z.
 func f4Rules[C any](r *stage.Run[C]) pairs.Rules {
-	return pairs.Rules{Sugar: !r.Basis.Ring.Table.Graded()}
+	return pairs.Rules{Sugar: !r.Basis.Ring.Table.Graded(), Hermite: r.Basis.Ring.Algebra == nil}
 }
 
 func newF4[C any](r *stage.Run[C]) *f4[C] {
