@@ -25,7 +25,9 @@ func assembly() []*routines {
 		survey:       surveyAVX2,
 		narrowSingle: [3]scatter{narrow1Fold0AVX2, narrow1Fold1AVX2, narrow1Fold1AVX2},
 		narrowFour:   [3]scatter{narrow4Fold0AVX2, narrow4Fold2AVX2, narrow4Fold4AVX2},
-		digits:       [3]scatter{digits1AVX2, digits2AVX2, digits4AVX2},
+		digits:       [Terms]digitsRoutine{digits1AVX2, digits2AVX2, digits3AVX2, digits4AVX2, digits5AVX2, digits6AVX2, digits7AVX2, digits8AVX2},
+		limbs:        twins.limbs,
+		divide:       divideTwin,
 		drain:        drainAVX2,
 		bits:         [2]scatter{bits1AVX2, bits4AVX2},
 	}}
@@ -43,7 +45,9 @@ func assembly() []*routines {
 		survey:       surveyAVX2,
 		narrowSingle: [3]scatter{narrow1Fold0AVX512, narrow1Fold1AVX512, narrow1Fold1AVX512},
 		narrowFour:   [3]scatter{narrow4Fold0AVX512, narrow4Fold2AVX512, narrow4Fold4AVX512},
-		digits:       [3]scatter{digits1AVX512, digits2AVX512, digits4AVX512},
+		digits:       [Terms]digitsRoutine{digits1AVX512, digits2AVX512, digits3AVX512, digits4AVX512, digits5AVX512, digits6AVX512, digits7AVX512, digits8AVX512},
+		limbs:        [2]limbsRoutine{limbs1AVX512, limbs8AVX512},
+		divide:       divideAVX512,
 		drain:        drainAVX512,
 		bits:         [2]scatter{bits1AVX512, bits4AVX512},
 	})

@@ -652,129 +652,6 @@ loop:
 	VZEROUPPER
 	RET
 
-// func digits1AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX2
-TEXT ·digits1AVX2(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Y0
-	VPMOVZXDQ 16(SI), Y1
-	MOVQ      (BX), BX
-	XORQ      SI, SI
-
-loop:
-	MOVL         (CX)(SI*4), DI
-	SHLQ         $0x06, DI
-	VPBROADCASTD (BX)(SI*4), Y2
-	VPMULDQ      Y0, Y2, Y3
-	VPADDQ       (AX)(DI*1), Y3, Y3
-	VMOVDQU      Y3, (AX)(DI*1)
-	VPMULDQ      Y1, Y2, Y2
-	VPADDQ       32(AX)(DI*1), Y2, Y2
-	VMOVDQU      Y2, 32(AX)(DI*1)
-	ADDQ         $0x01, SI
-	CMPQ         SI, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func digits2AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX2
-TEXT ·digits2AVX2(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Y0
-	VPMOVZXDQ 16(SI), Y1
-	MOVQ      40(BX), SI
-	VPMOVZXDQ (SI), Y2
-	VPMOVZXDQ 16(SI), Y3
-	MOVQ      (BX), SI
-	MOVQ      8(BX), BX
-	XORQ      DI, DI
-
-loop:
-	MOVL         (CX)(DI*4), R8
-	SHLQ         $0x06, R8
-	VPBROADCASTD (SI)(DI*4), Y4
-	VPBROADCASTD (BX)(DI*4), Y5
-	VPMULDQ      Y0, Y4, Y6
-	VPADDQ       (AX)(R8*1), Y6, Y6
-	VPMULDQ      Y2, Y5, Y7
-	VPADDQ       Y7, Y6, Y6
-	VMOVDQU      Y6, (AX)(R8*1)
-	VPMULDQ      Y1, Y4, Y4
-	VPADDQ       32(AX)(R8*1), Y4, Y4
-	VPMULDQ      Y3, Y5, Y5
-	VPADDQ       Y5, Y4, Y4
-	VMOVDQU      Y4, 32(AX)(R8*1)
-	ADDQ         $0x01, DI
-	CMPQ         DI, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func digits4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX2
-TEXT ·digits4AVX2(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Y0
-	VPMOVZXDQ 16(SI), Y1
-	MOVQ      40(BX), SI
-	VPMOVZXDQ (SI), Y2
-	VPMOVZXDQ 16(SI), Y3
-	MOVQ      48(BX), SI
-	VPMOVZXDQ (SI), Y4
-	VPMOVZXDQ 16(SI), Y5
-	MOVQ      56(BX), SI
-	VPMOVZXDQ (SI), Y6
-	VPMOVZXDQ 16(SI), Y7
-	MOVQ      (BX), SI
-	MOVQ      8(BX), DI
-	MOVQ      16(BX), R8
-	MOVQ      24(BX), BX
-	XORQ      R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Y8
-	VPBROADCASTD (DI)(R9*4), Y9
-	VPBROADCASTD (R8)(R9*4), Y10
-	VPBROADCASTD (BX)(R9*4), Y11
-	VPMULDQ      Y0, Y8, Y12
-	VPADDQ       (AX)(R10*1), Y12, Y12
-	VPMULDQ      Y2, Y9, Y13
-	VPADDQ       Y13, Y12, Y12
-	VPMULDQ      Y4, Y10, Y13
-	VPADDQ       Y13, Y12, Y12
-	VPMULDQ      Y6, Y11, Y13
-	VPADDQ       Y13, Y12, Y12
-	VMOVDQU      Y12, (AX)(R10*1)
-	VPMULDQ      Y1, Y8, Y8
-	VPADDQ       32(AX)(R10*1), Y8, Y8
-	VPMULDQ      Y3, Y9, Y9
-	VPADDQ       Y9, Y8, Y8
-	VPMULDQ      Y5, Y10, Y9
-	VPADDQ       Y9, Y8, Y8
-	VPMULDQ      Y7, Y11, Y9
-	VPADDQ       Y9, Y8, Y8
-	VMOVDQU      Y8, 32(AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
 // func denseFold0AVX2(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bound uint64)
 // Requires: AVX, AVX2
 TEXT ·denseFold0AVX2(SB), NOSPLIT, $0-40
@@ -3300,105 +3177,6 @@ loop:
 	VPSUBQ       Z4, Z5, Z6
 	VPMINUQ      Z6, Z5, Z5
 	VMOVDQU64    Z5, (AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func digits1AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX512F
-TEXT ·digits1AVX512(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Z0
-	MOVQ      (BX), BX
-	XORQ      SI, SI
-
-loop:
-	MOVL         (CX)(SI*4), DI
-	SHLQ         $0x06, DI
-	VPBROADCASTD (BX)(SI*4), Z1
-	VPMULDQ      Z0, Z1, Z1
-	VPADDQ       (AX)(DI*1), Z1, Z1
-	VMOVDQU64    Z1, (AX)(DI*1)
-	ADDQ         $0x01, SI
-	CMPQ         SI, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func digits2AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX512F
-TEXT ·digits2AVX512(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Z0
-	MOVQ      40(BX), SI
-	VPMOVZXDQ (SI), Z1
-	MOVQ      (BX), SI
-	MOVQ      8(BX), BX
-	XORQ      DI, DI
-
-loop:
-	MOVL         (CX)(DI*4), R8
-	SHLQ         $0x06, R8
-	VPBROADCASTD (SI)(DI*4), Z2
-	VPBROADCASTD (BX)(DI*4), Z3
-	VPMULDQ      Z0, Z2, Z2
-	VPADDQ       (AX)(R8*1), Z2, Z2
-	VPMULDQ      Z1, Z3, Z3
-	VPADDQ       Z3, Z2, Z2
-	VMOVDQU64    Z2, (AX)(R8*1)
-	ADDQ         $0x01, DI
-	CMPQ         DI, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func digits4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX512F
-TEXT ·digits4AVX512(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Z0
-	MOVQ      40(BX), SI
-	VPMOVZXDQ (SI), Z1
-	MOVQ      48(BX), SI
-	VPMOVZXDQ (SI), Z2
-	MOVQ      56(BX), SI
-	VPMOVZXDQ (SI), Z3
-	MOVQ      (BX), SI
-	MOVQ      8(BX), DI
-	MOVQ      16(BX), R8
-	MOVQ      24(BX), BX
-	XORQ      R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Z4
-	VPBROADCASTD (DI)(R9*4), Z5
-	VPBROADCASTD (R8)(R9*4), Z6
-	VPBROADCASTD (BX)(R9*4), Z7
-	VPMULDQ      Z0, Z4, Z4
-	VPADDQ       (AX)(R10*1), Z4, Z4
-	VPMULDQ      Z1, Z5, Z5
-	VPADDQ       Z5, Z4, Z4
-	VPMULDQ      Z2, Z6, Z5
-	VPADDQ       Z5, Z4, Z4
-	VPMULDQ      Z3, Z7, Z5
-	VPADDQ       Z5, Z4, Z4
-	VMOVDQU64    Z4, (AX)(R10*1)
 	ADDQ         $0x01, R9
 	CMPQ         R9, DX
 	JL           loop
@@ -8574,4 +8352,1462 @@ TEXT ·carrylessWords(SB), NOSPLIT, $0-32
 	MOVQ      X1, CX
 	MOVQ      AX, hi+16(FP)
 	MOVQ      CX, lo+24(FP)
+	RET
+
+// func digits1AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits1AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), DX
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (BX)(DX*8), BX
+	IMULQ     stride+56(FP), DX
+	SHLQ      $0x05, DX
+	ADDQ      factors+48(FP), DX
+	VPMOVZXDQ (DX), Y0
+	MOVQ      start+24(FP), DX
+	MOVQ      end+32(FP), SI
+
+entry0:
+	MOVL         (AX)(DX*4), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (CX)(DX*4), Y1
+	VPMULDQ      Y0, Y1, Y1
+	VMOVDQU      (BX)(DI*1), Y2
+	VPSUBQ       Y1, Y2, Y2
+	VMOVDQU      Y2, (BX)(DI*1)
+	INCQ         DX
+	CMPQ         DX, SI
+	JL           entry0
+	MOVQ         (SP), DX
+	MOVQ         blocks+0(FP), BX
+	MOVQ         (BX)(DX*8), BX
+	IMULQ        stride+56(FP), DX
+	SHLQ         $0x05, DX
+	ADDQ         factors+48(FP), DX
+	VPMOVZXDQ    16(DX), Y0
+	MOVQ         start+24(FP), DX
+	MOVQ         end+32(FP), SI
+
+entry4:
+	MOVL         (AX)(DX*4), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (CX)(DX*4), Y1
+	VPMULDQ      Y0, Y1, Y1
+	VMOVDQU      32(BX)(DI*1), Y2
+	VPSUBQ       Y1, Y2, Y2
+	VMOVDQU      Y2, 32(BX)(DI*1)
+	INCQ         DX
+	CMPQ         DX, SI
+	JL           entry4
+	MOVQ         (SP), DX
+	INCQ         DX
+	MOVQ         DX, (SP)
+	CMPQ         DX, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits2AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits2AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), BX
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SI)(BX*8), SI
+	IMULQ     stride+56(FP), BX
+	SHLQ      $0x05, BX
+	ADDQ      factors+48(FP), BX
+	VPMOVZXDQ (BX), Y0
+	VPMOVZXDQ 32(BX), Y1
+	MOVQ      start+24(FP), BX
+	MOVQ      end+32(FP), DI
+
+entry0:
+	MOVL         (AX)(BX*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(BX*4), Y2
+	VPMULDQ      Y0, Y2, Y2
+	VPBROADCASTD (DX)(BX*4), Y3
+	VPMULDQ      Y1, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      (SI)(R8*1), Y3
+	VPSUBQ       Y2, Y3, Y3
+	VMOVDQU      Y3, (SI)(R8*1)
+	INCQ         BX
+	CMPQ         BX, DI
+	JL           entry0
+	MOVQ         (SP), BX
+	MOVQ         blocks+0(FP), SI
+	MOVQ         (SI)(BX*8), SI
+	IMULQ        stride+56(FP), BX
+	SHLQ         $0x05, BX
+	ADDQ         factors+48(FP), BX
+	VPMOVZXDQ    16(BX), Y0
+	VPMOVZXDQ    48(BX), Y1
+	MOVQ         start+24(FP), BX
+	MOVQ         end+32(FP), DI
+
+entry4:
+	MOVL         (AX)(BX*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(BX*4), Y2
+	VPMULDQ      Y0, Y2, Y2
+	VPBROADCASTD (DX)(BX*4), Y3
+	VPMULDQ      Y1, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      32(SI)(R8*1), Y3
+	VPSUBQ       Y2, Y3, Y3
+	VMOVDQU      Y3, 32(SI)(R8*1)
+	INCQ         BX
+	CMPQ         BX, DI
+	JL           entry4
+	MOVQ         (SP), BX
+	INCQ         BX
+	MOVQ         BX, (SP)
+	CMPQ         BX, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits3AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits3AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), SI
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (DI)(SI*8), DI
+	IMULQ     stride+56(FP), SI
+	SHLQ      $0x05, SI
+	ADDQ      factors+48(FP), SI
+	VPMOVZXDQ (SI), Y0
+	VPMOVZXDQ 32(SI), Y1
+	VPMOVZXDQ 64(SI), Y2
+	MOVQ      start+24(FP), SI
+	MOVQ      end+32(FP), R8
+
+entry0:
+	MOVL         (AX)(SI*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(SI*4), Y3
+	VPMULDQ      Y0, Y3, Y3
+	VPBROADCASTD (DX)(SI*4), Y4
+	VPMULDQ      Y1, Y4, Y4
+	VPADDQ       Y4, Y3, Y3
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPMULDQ      Y2, Y4, Y4
+	VPADDQ       Y4, Y3, Y3
+	VMOVDQU      (DI)(R9*1), Y4
+	VPSUBQ       Y3, Y4, Y4
+	VMOVDQU      Y4, (DI)(R9*1)
+	INCQ         SI
+	CMPQ         SI, R8
+	JL           entry0
+	MOVQ         (SP), SI
+	MOVQ         blocks+0(FP), DI
+	MOVQ         (DI)(SI*8), DI
+	IMULQ        stride+56(FP), SI
+	SHLQ         $0x05, SI
+	ADDQ         factors+48(FP), SI
+	VPMOVZXDQ    16(SI), Y0
+	VPMOVZXDQ    48(SI), Y1
+	VPMOVZXDQ    80(SI), Y2
+	MOVQ         start+24(FP), SI
+	MOVQ         end+32(FP), R8
+
+entry4:
+	MOVL         (AX)(SI*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(SI*4), Y3
+	VPMULDQ      Y0, Y3, Y3
+	VPBROADCASTD (DX)(SI*4), Y4
+	VPMULDQ      Y1, Y4, Y4
+	VPADDQ       Y4, Y3, Y3
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPMULDQ      Y2, Y4, Y4
+	VPADDQ       Y4, Y3, Y3
+	VMOVDQU      32(DI)(R9*1), Y4
+	VPSUBQ       Y3, Y4, Y4
+	VMOVDQU      Y4, 32(DI)(R9*1)
+	INCQ         SI
+	CMPQ         SI, R8
+	JL           entry4
+	MOVQ         (SP), SI
+	INCQ         SI
+	MOVQ         SI, (SP)
+	CMPQ         SI, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits4AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits4AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), DI
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (R8)(DI*8), R8
+	IMULQ     stride+56(FP), DI
+	SHLQ      $0x05, DI
+	ADDQ      factors+48(FP), DI
+	VPMOVZXDQ (DI), Y0
+	VPMOVZXDQ 32(DI), Y1
+	VPMOVZXDQ 64(DI), Y2
+	VPMOVZXDQ 96(DI), Y3
+	MOVQ      start+24(FP), DI
+	MOVQ      end+32(FP), R9
+
+entry0:
+	MOVL         (AX)(DI*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(DI*4), Y4
+	VPMULDQ      Y0, Y4, Y4
+	VPBROADCASTD (DX)(DI*4), Y5
+	VPMULDQ      Y1, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VPBROADCASTD (BX)(DI*4), Y5
+	VPMULDQ      Y2, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPMULDQ      Y3, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VMOVDQU      (R8)(R10*1), Y5
+	VPSUBQ       Y4, Y5, Y5
+	VMOVDQU      Y5, (R8)(R10*1)
+	INCQ         DI
+	CMPQ         DI, R9
+	JL           entry0
+	MOVQ         (SP), DI
+	MOVQ         blocks+0(FP), R8
+	MOVQ         (R8)(DI*8), R8
+	IMULQ        stride+56(FP), DI
+	SHLQ         $0x05, DI
+	ADDQ         factors+48(FP), DI
+	VPMOVZXDQ    16(DI), Y0
+	VPMOVZXDQ    48(DI), Y1
+	VPMOVZXDQ    80(DI), Y2
+	VPMOVZXDQ    112(DI), Y3
+	MOVQ         start+24(FP), DI
+	MOVQ         end+32(FP), R9
+
+entry4:
+	MOVL         (AX)(DI*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(DI*4), Y4
+	VPMULDQ      Y0, Y4, Y4
+	VPBROADCASTD (DX)(DI*4), Y5
+	VPMULDQ      Y1, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VPBROADCASTD (BX)(DI*4), Y5
+	VPMULDQ      Y2, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPMULDQ      Y3, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VMOVDQU      32(R8)(R10*1), Y5
+	VPSUBQ       Y4, Y5, Y5
+	VMOVDQU      Y5, 32(R8)(R10*1)
+	INCQ         DI
+	CMPQ         DI, R9
+	JL           entry4
+	MOVQ         (SP), DI
+	INCQ         DI
+	MOVQ         DI, (SP)
+	CMPQ         DI, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits5AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits5AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R8
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (R9)(R8*8), R9
+	IMULQ     stride+56(FP), R8
+	SHLQ      $0x05, R8
+	ADDQ      factors+48(FP), R8
+	VPMOVZXDQ (R8), Y0
+	VPMOVZXDQ 32(R8), Y1
+	VPMOVZXDQ 64(R8), Y2
+	VPMOVZXDQ 96(R8), Y3
+	VPMOVZXDQ 128(R8), Y4
+	MOVQ      start+24(FP), R8
+	MOVQ      end+32(FP), R10
+
+entry0:
+	MOVL         (AX)(R8*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R8*4), Y5
+	VPMULDQ      Y0, Y5, Y5
+	VPBROADCASTD (DX)(R8*4), Y6
+	VPMULDQ      Y1, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VPBROADCASTD (BX)(R8*4), Y6
+	VPMULDQ      Y2, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VPBROADCASTD (SI)(R8*4), Y6
+	VPMULDQ      Y3, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VPBROADCASTD (DI)(R8*4), Y6
+	VPMULDQ      Y4, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VMOVDQU      (R9)(R11*1), Y6
+	VPSUBQ       Y5, Y6, Y6
+	VMOVDQU      Y6, (R9)(R11*1)
+	INCQ         R8
+	CMPQ         R8, R10
+	JL           entry0
+	MOVQ         (SP), R8
+	MOVQ         blocks+0(FP), R9
+	MOVQ         (R9)(R8*8), R9
+	IMULQ        stride+56(FP), R8
+	SHLQ         $0x05, R8
+	ADDQ         factors+48(FP), R8
+	VPMOVZXDQ    16(R8), Y0
+	VPMOVZXDQ    48(R8), Y1
+	VPMOVZXDQ    80(R8), Y2
+	VPMOVZXDQ    112(R8), Y3
+	VPMOVZXDQ    144(R8), Y4
+	MOVQ         start+24(FP), R8
+	MOVQ         end+32(FP), R10
+
+entry4:
+	MOVL         (AX)(R8*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R8*4), Y5
+	VPMULDQ      Y0, Y5, Y5
+	VPBROADCASTD (DX)(R8*4), Y6
+	VPMULDQ      Y1, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VPBROADCASTD (BX)(R8*4), Y6
+	VPMULDQ      Y2, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VPBROADCASTD (SI)(R8*4), Y6
+	VPMULDQ      Y3, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VPBROADCASTD (DI)(R8*4), Y6
+	VPMULDQ      Y4, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VMOVDQU      32(R9)(R11*1), Y6
+	VPSUBQ       Y5, Y6, Y6
+	VMOVDQU      Y6, 32(R9)(R11*1)
+	INCQ         R8
+	CMPQ         R8, R10
+	JL           entry4
+	MOVQ         (SP), R8
+	INCQ         R8
+	MOVQ         R8, (SP)
+	CMPQ         R8, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits6AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits6AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ ends+40(FP), R8
+	MOVQ 40(R8), R8
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R9
+	MOVQ      blocks+0(FP), R10
+	MOVQ      (R10)(R9*8), R10
+	IMULQ     stride+56(FP), R9
+	SHLQ      $0x05, R9
+	ADDQ      factors+48(FP), R9
+	VPMOVZXDQ (R9), Y0
+	VPMOVZXDQ 32(R9), Y1
+	VPMOVZXDQ 64(R9), Y2
+	VPMOVZXDQ 96(R9), Y3
+	VPMOVZXDQ 128(R9), Y4
+	VPMOVZXDQ 160(R9), Y5
+	MOVQ      start+24(FP), R9
+	MOVQ      end+32(FP), R11
+
+entry0:
+	MOVL         (AX)(R9*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R9*4), Y6
+	VPMULDQ      Y0, Y6, Y6
+	VPBROADCASTD (DX)(R9*4), Y7
+	VPMULDQ      Y1, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (BX)(R9*4), Y7
+	VPMULDQ      Y2, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (SI)(R9*4), Y7
+	VPMULDQ      Y3, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (DI)(R9*4), Y7
+	VPMULDQ      Y4, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (R8)(R9*4), Y7
+	VPMULDQ      Y5, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VMOVDQU      (R10)(R12*1), Y7
+	VPSUBQ       Y6, Y7, Y7
+	VMOVDQU      Y7, (R10)(R12*1)
+	INCQ         R9
+	CMPQ         R9, R11
+	JL           entry0
+	MOVQ         (SP), R9
+	MOVQ         blocks+0(FP), R10
+	MOVQ         (R10)(R9*8), R10
+	IMULQ        stride+56(FP), R9
+	SHLQ         $0x05, R9
+	ADDQ         factors+48(FP), R9
+	VPMOVZXDQ    16(R9), Y0
+	VPMOVZXDQ    48(R9), Y1
+	VPMOVZXDQ    80(R9), Y2
+	VPMOVZXDQ    112(R9), Y3
+	VPMOVZXDQ    144(R9), Y4
+	VPMOVZXDQ    176(R9), Y5
+	MOVQ         start+24(FP), R9
+	MOVQ         end+32(FP), R11
+
+entry4:
+	MOVL         (AX)(R9*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R9*4), Y6
+	VPMULDQ      Y0, Y6, Y6
+	VPBROADCASTD (DX)(R9*4), Y7
+	VPMULDQ      Y1, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (BX)(R9*4), Y7
+	VPMULDQ      Y2, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (SI)(R9*4), Y7
+	VPMULDQ      Y3, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (DI)(R9*4), Y7
+	VPMULDQ      Y4, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTD (R8)(R9*4), Y7
+	VPMULDQ      Y5, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VMOVDQU      32(R10)(R12*1), Y7
+	VPSUBQ       Y6, Y7, Y7
+	VMOVDQU      Y7, 32(R10)(R12*1)
+	INCQ         R9
+	CMPQ         R9, R11
+	JL           entry4
+	MOVQ         (SP), R9
+	INCQ         R9
+	MOVQ         R9, (SP)
+	CMPQ         R9, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits7AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits7AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ ends+40(FP), R8
+	MOVQ 40(R8), R8
+	MOVQ ends+40(FP), R9
+	MOVQ 48(R9), R9
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R10
+	MOVQ      blocks+0(FP), R11
+	MOVQ      (R11)(R10*8), R11
+	IMULQ     stride+56(FP), R10
+	SHLQ      $0x05, R10
+	ADDQ      factors+48(FP), R10
+	VPMOVZXDQ (R10), Y0
+	VPMOVZXDQ 32(R10), Y1
+	VPMOVZXDQ 64(R10), Y2
+	VPMOVZXDQ 96(R10), Y3
+	VPMOVZXDQ 128(R10), Y4
+	VPMOVZXDQ 160(R10), Y5
+	VPMOVZXDQ 192(R10), Y6
+	MOVQ      start+24(FP), R10
+	MOVQ      end+32(FP), R12
+
+entry0:
+	MOVL         (AX)(R10*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R10*4), Y7
+	VPMULDQ      Y0, Y7, Y7
+	VPBROADCASTD (DX)(R10*4), Y8
+	VPMULDQ      Y1, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (BX)(R10*4), Y8
+	VPMULDQ      Y2, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (SI)(R10*4), Y8
+	VPMULDQ      Y3, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (DI)(R10*4), Y8
+	VPMULDQ      Y4, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (R8)(R10*4), Y8
+	VPMULDQ      Y5, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (R9)(R10*4), Y8
+	VPMULDQ      Y6, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VMOVDQU      (R11)(R13*1), Y8
+	VPSUBQ       Y7, Y8, Y8
+	VMOVDQU      Y8, (R11)(R13*1)
+	INCQ         R10
+	CMPQ         R10, R12
+	JL           entry0
+	MOVQ         (SP), R10
+	MOVQ         blocks+0(FP), R11
+	MOVQ         (R11)(R10*8), R11
+	IMULQ        stride+56(FP), R10
+	SHLQ         $0x05, R10
+	ADDQ         factors+48(FP), R10
+	VPMOVZXDQ    16(R10), Y0
+	VPMOVZXDQ    48(R10), Y1
+	VPMOVZXDQ    80(R10), Y2
+	VPMOVZXDQ    112(R10), Y3
+	VPMOVZXDQ    144(R10), Y4
+	VPMOVZXDQ    176(R10), Y5
+	VPMOVZXDQ    208(R10), Y6
+	MOVQ         start+24(FP), R10
+	MOVQ         end+32(FP), R12
+
+entry4:
+	MOVL         (AX)(R10*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R10*4), Y7
+	VPMULDQ      Y0, Y7, Y7
+	VPBROADCASTD (DX)(R10*4), Y8
+	VPMULDQ      Y1, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (BX)(R10*4), Y8
+	VPMULDQ      Y2, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (SI)(R10*4), Y8
+	VPMULDQ      Y3, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (DI)(R10*4), Y8
+	VPMULDQ      Y4, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (R8)(R10*4), Y8
+	VPMULDQ      Y5, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTD (R9)(R10*4), Y8
+	VPMULDQ      Y6, Y8, Y8
+	VPADDQ       Y8, Y7, Y7
+	VMOVDQU      32(R11)(R13*1), Y8
+	VPSUBQ       Y7, Y8, Y8
+	VMOVDQU      Y8, 32(R11)(R13*1)
+	INCQ         R10
+	CMPQ         R10, R12
+	JL           entry4
+	MOVQ         (SP), R10
+	INCQ         R10
+	MOVQ         R10, (SP)
+	CMPQ         R10, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits8AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX2
+TEXT ·digits8AVX2(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ ends+40(FP), R8
+	MOVQ 40(R8), R8
+	MOVQ ends+40(FP), R9
+	MOVQ 48(R9), R9
+	MOVQ ends+40(FP), R10
+	MOVQ 56(R10), R10
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R11
+	MOVQ      blocks+0(FP), R12
+	MOVQ      (R12)(R11*8), R12
+	IMULQ     stride+56(FP), R11
+	SHLQ      $0x05, R11
+	ADDQ      factors+48(FP), R11
+	VPMOVZXDQ (R11), Y0
+	VPMOVZXDQ 32(R11), Y1
+	VPMOVZXDQ 64(R11), Y2
+	VPMOVZXDQ 96(R11), Y3
+	VPMOVZXDQ 128(R11), Y4
+	VPMOVZXDQ 160(R11), Y5
+	VPMOVZXDQ 192(R11), Y6
+	VPMOVZXDQ 224(R11), Y7
+	MOVQ      start+24(FP), R11
+	MOVQ      end+32(FP), R13
+
+entry0:
+	MOVL         (AX)(R11*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (CX)(R11*4), Y8
+	VPMULDQ      Y0, Y8, Y8
+	VPBROADCASTD (DX)(R11*4), Y9
+	VPMULDQ      Y1, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (BX)(R11*4), Y9
+	VPMULDQ      Y2, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (SI)(R11*4), Y9
+	VPMULDQ      Y3, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (DI)(R11*4), Y9
+	VPMULDQ      Y4, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (R8)(R11*4), Y9
+	VPMULDQ      Y5, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (R9)(R11*4), Y9
+	VPMULDQ      Y6, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (R10)(R11*4), Y9
+	VPMULDQ      Y7, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VMOVDQU      (R12)(R14*1), Y9
+	VPSUBQ       Y8, Y9, Y9
+	VMOVDQU      Y9, (R12)(R14*1)
+	INCQ         R11
+	CMPQ         R11, R13
+	JL           entry0
+	MOVQ         (SP), R11
+	MOVQ         blocks+0(FP), R12
+	MOVQ         (R12)(R11*8), R12
+	IMULQ        stride+56(FP), R11
+	SHLQ         $0x05, R11
+	ADDQ         factors+48(FP), R11
+	VPMOVZXDQ    16(R11), Y0
+	VPMOVZXDQ    48(R11), Y1
+	VPMOVZXDQ    80(R11), Y2
+	VPMOVZXDQ    112(R11), Y3
+	VPMOVZXDQ    144(R11), Y4
+	VPMOVZXDQ    176(R11), Y5
+	VPMOVZXDQ    208(R11), Y6
+	VPMOVZXDQ    240(R11), Y7
+	MOVQ         start+24(FP), R11
+	MOVQ         end+32(FP), R13
+
+entry4:
+	MOVL         (AX)(R11*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (CX)(R11*4), Y8
+	VPMULDQ      Y0, Y8, Y8
+	VPBROADCASTD (DX)(R11*4), Y9
+	VPMULDQ      Y1, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (BX)(R11*4), Y9
+	VPMULDQ      Y2, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (SI)(R11*4), Y9
+	VPMULDQ      Y3, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (DI)(R11*4), Y9
+	VPMULDQ      Y4, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (R8)(R11*4), Y9
+	VPMULDQ      Y5, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (R9)(R11*4), Y9
+	VPMULDQ      Y6, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTD (R10)(R11*4), Y9
+	VPMULDQ      Y7, Y9, Y9
+	VPADDQ       Y9, Y8, Y8
+	VMOVDQU      32(R12)(R14*1), Y9
+	VPSUBQ       Y8, Y9, Y9
+	VMOVDQU      Y9, 32(R12)(R14*1)
+	INCQ         R11
+	CMPQ         R11, R13
+	JL           entry4
+	MOVQ         (SP), R11
+	INCQ         R11
+	MOVQ         R11, (SP)
+	CMPQ         R11, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits1AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits1AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), DX
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (BX)(DX*8), BX
+	IMULQ     stride+56(FP), DX
+	SHLQ      $0x05, DX
+	ADDQ      factors+48(FP), DX
+	VPMOVZXDQ (DX), Z0
+	MOVQ      start+24(FP), DX
+	MOVQ      end+32(FP), SI
+
+entry0:
+	MOVL         (AX)(DX*4), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (CX)(DX*4), Z1
+	VPMULDQ      Z0, Z1, Z1
+	VMOVDQU64    (BX)(DI*1), Z2
+	VPSUBQ       Z1, Z2, Z2
+	VMOVDQU64    Z2, (BX)(DI*1)
+	INCQ         DX
+	CMPQ         DX, SI
+	JL           entry0
+	MOVQ         (SP), DX
+	INCQ         DX
+	MOVQ         DX, (SP)
+	CMPQ         DX, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits2AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits2AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), BX
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SI)(BX*8), SI
+	IMULQ     stride+56(FP), BX
+	SHLQ      $0x05, BX
+	ADDQ      factors+48(FP), BX
+	VPMOVZXDQ (BX), Z0
+	VPMOVZXDQ 32(BX), Z1
+	MOVQ      start+24(FP), BX
+	MOVQ      end+32(FP), DI
+
+entry0:
+	MOVL         (AX)(BX*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(BX*4), Z2
+	VPMULDQ      Z0, Z2, Z2
+	VPBROADCASTD (DX)(BX*4), Z3
+	VPMULDQ      Z1, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    (SI)(R8*1), Z3
+	VPSUBQ       Z2, Z3, Z3
+	VMOVDQU64    Z3, (SI)(R8*1)
+	INCQ         BX
+	CMPQ         BX, DI
+	JL           entry0
+	MOVQ         (SP), BX
+	INCQ         BX
+	MOVQ         BX, (SP)
+	CMPQ         BX, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits3AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits3AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), SI
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (DI)(SI*8), DI
+	IMULQ     stride+56(FP), SI
+	SHLQ      $0x05, SI
+	ADDQ      factors+48(FP), SI
+	VPMOVZXDQ (SI), Z0
+	VPMOVZXDQ 32(SI), Z1
+	VPMOVZXDQ 64(SI), Z2
+	MOVQ      start+24(FP), SI
+	MOVQ      end+32(FP), R8
+
+entry0:
+	MOVL         (AX)(SI*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(SI*4), Z3
+	VPMULDQ      Z0, Z3, Z3
+	VPBROADCASTD (DX)(SI*4), Z4
+	VPMULDQ      Z1, Z4, Z4
+	VPADDQ       Z4, Z3, Z3
+	VPBROADCASTD (BX)(SI*4), Z4
+	VPMULDQ      Z2, Z4, Z4
+	VPADDQ       Z4, Z3, Z3
+	VMOVDQU64    (DI)(R9*1), Z4
+	VPSUBQ       Z3, Z4, Z4
+	VMOVDQU64    Z4, (DI)(R9*1)
+	INCQ         SI
+	CMPQ         SI, R8
+	JL           entry0
+	MOVQ         (SP), SI
+	INCQ         SI
+	MOVQ         SI, (SP)
+	CMPQ         SI, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits4AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits4AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), DI
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (R8)(DI*8), R8
+	IMULQ     stride+56(FP), DI
+	SHLQ      $0x05, DI
+	ADDQ      factors+48(FP), DI
+	VPMOVZXDQ (DI), Z0
+	VPMOVZXDQ 32(DI), Z1
+	VPMOVZXDQ 64(DI), Z2
+	VPMOVZXDQ 96(DI), Z3
+	MOVQ      start+24(FP), DI
+	MOVQ      end+32(FP), R9
+
+entry0:
+	MOVL         (AX)(DI*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(DI*4), Z4
+	VPMULDQ      Z0, Z4, Z4
+	VPBROADCASTD (DX)(DI*4), Z5
+	VPMULDQ      Z1, Z5, Z5
+	VPADDQ       Z5, Z4, Z4
+	VPBROADCASTD (BX)(DI*4), Z5
+	VPMULDQ      Z2, Z5, Z5
+	VPADDQ       Z5, Z4, Z4
+	VPBROADCASTD (SI)(DI*4), Z5
+	VPMULDQ      Z3, Z5, Z5
+	VPADDQ       Z5, Z4, Z4
+	VMOVDQU64    (R8)(R10*1), Z5
+	VPSUBQ       Z4, Z5, Z5
+	VMOVDQU64    Z5, (R8)(R10*1)
+	INCQ         DI
+	CMPQ         DI, R9
+	JL           entry0
+	MOVQ         (SP), DI
+	INCQ         DI
+	MOVQ         DI, (SP)
+	CMPQ         DI, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits5AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits5AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R8
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (R9)(R8*8), R9
+	IMULQ     stride+56(FP), R8
+	SHLQ      $0x05, R8
+	ADDQ      factors+48(FP), R8
+	VPMOVZXDQ (R8), Z0
+	VPMOVZXDQ 32(R8), Z1
+	VPMOVZXDQ 64(R8), Z2
+	VPMOVZXDQ 96(R8), Z3
+	VPMOVZXDQ 128(R8), Z4
+	MOVQ      start+24(FP), R8
+	MOVQ      end+32(FP), R10
+
+entry0:
+	MOVL         (AX)(R8*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R8*4), Z5
+	VPMULDQ      Z0, Z5, Z5
+	VPBROADCASTD (DX)(R8*4), Z6
+	VPMULDQ      Z1, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VPBROADCASTD (BX)(R8*4), Z6
+	VPMULDQ      Z2, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VPBROADCASTD (SI)(R8*4), Z6
+	VPMULDQ      Z3, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VPBROADCASTD (DI)(R8*4), Z6
+	VPMULDQ      Z4, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VMOVDQU64    (R9)(R11*1), Z6
+	VPSUBQ       Z5, Z6, Z6
+	VMOVDQU64    Z6, (R9)(R11*1)
+	INCQ         R8
+	CMPQ         R8, R10
+	JL           entry0
+	MOVQ         (SP), R8
+	INCQ         R8
+	MOVQ         R8, (SP)
+	CMPQ         R8, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits6AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits6AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ ends+40(FP), R8
+	MOVQ 40(R8), R8
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R9
+	MOVQ      blocks+0(FP), R10
+	MOVQ      (R10)(R9*8), R10
+	IMULQ     stride+56(FP), R9
+	SHLQ      $0x05, R9
+	ADDQ      factors+48(FP), R9
+	VPMOVZXDQ (R9), Z0
+	VPMOVZXDQ 32(R9), Z1
+	VPMOVZXDQ 64(R9), Z2
+	VPMOVZXDQ 96(R9), Z3
+	VPMOVZXDQ 128(R9), Z4
+	VPMOVZXDQ 160(R9), Z5
+	MOVQ      start+24(FP), R9
+	MOVQ      end+32(FP), R11
+
+entry0:
+	MOVL         (AX)(R9*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R9*4), Z6
+	VPMULDQ      Z0, Z6, Z6
+	VPBROADCASTD (DX)(R9*4), Z7
+	VPMULDQ      Z1, Z7, Z7
+	VPADDQ       Z7, Z6, Z6
+	VPBROADCASTD (BX)(R9*4), Z7
+	VPMULDQ      Z2, Z7, Z7
+	VPADDQ       Z7, Z6, Z6
+	VPBROADCASTD (SI)(R9*4), Z7
+	VPMULDQ      Z3, Z7, Z7
+	VPADDQ       Z7, Z6, Z6
+	VPBROADCASTD (DI)(R9*4), Z7
+	VPMULDQ      Z4, Z7, Z7
+	VPADDQ       Z7, Z6, Z6
+	VPBROADCASTD (R8)(R9*4), Z7
+	VPMULDQ      Z5, Z7, Z7
+	VPADDQ       Z7, Z6, Z6
+	VMOVDQU64    (R10)(R12*1), Z7
+	VPSUBQ       Z6, Z7, Z7
+	VMOVDQU64    Z7, (R10)(R12*1)
+	INCQ         R9
+	CMPQ         R9, R11
+	JL           entry0
+	MOVQ         (SP), R9
+	INCQ         R9
+	MOVQ         R9, (SP)
+	CMPQ         R9, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits7AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits7AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ ends+40(FP), R8
+	MOVQ 40(R8), R8
+	MOVQ ends+40(FP), R9
+	MOVQ 48(R9), R9
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R10
+	MOVQ      blocks+0(FP), R11
+	MOVQ      (R11)(R10*8), R11
+	IMULQ     stride+56(FP), R10
+	SHLQ      $0x05, R10
+	ADDQ      factors+48(FP), R10
+	VPMOVZXDQ (R10), Z0
+	VPMOVZXDQ 32(R10), Z1
+	VPMOVZXDQ 64(R10), Z2
+	VPMOVZXDQ 96(R10), Z3
+	VPMOVZXDQ 128(R10), Z4
+	VPMOVZXDQ 160(R10), Z5
+	VPMOVZXDQ 192(R10), Z6
+	MOVQ      start+24(FP), R10
+	MOVQ      end+32(FP), R12
+
+entry0:
+	MOVL         (AX)(R10*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R10*4), Z7
+	VPMULDQ      Z0, Z7, Z7
+	VPBROADCASTD (DX)(R10*4), Z8
+	VPMULDQ      Z1, Z8, Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTD (BX)(R10*4), Z8
+	VPMULDQ      Z2, Z8, Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTD (SI)(R10*4), Z8
+	VPMULDQ      Z3, Z8, Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTD (DI)(R10*4), Z8
+	VPMULDQ      Z4, Z8, Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTD (R8)(R10*4), Z8
+	VPMULDQ      Z5, Z8, Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTD (R9)(R10*4), Z8
+	VPMULDQ      Z6, Z8, Z8
+	VPADDQ       Z8, Z7, Z7
+	VMOVDQU64    (R11)(R13*1), Z8
+	VPSUBQ       Z7, Z8, Z8
+	VMOVDQU64    Z8, (R11)(R13*1)
+	INCQ         R10
+	CMPQ         R10, R12
+	JL           entry0
+	MOVQ         (SP), R10
+	INCQ         R10
+	MOVQ         R10, (SP)
+	CMPQ         R10, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func digits8AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·digits8AVX512(SB), NOSPLIT, $8-64
+	MOVQ last+16(FP), AX
+	MOVQ ends+40(FP), CX
+	MOVQ (CX), CX
+	MOVQ ends+40(FP), DX
+	MOVQ 8(DX), DX
+	MOVQ ends+40(FP), BX
+	MOVQ 16(BX), BX
+	MOVQ ends+40(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ ends+40(FP), DI
+	MOVQ 32(DI), DI
+	MOVQ ends+40(FP), R8
+	MOVQ 40(R8), R8
+	MOVQ ends+40(FP), R9
+	MOVQ 48(R9), R9
+	MOVQ ends+40(FP), R10
+	MOVQ 56(R10), R10
+	MOVQ $0x00000000, (SP)
+
+block:
+	MOVQ      (SP), R11
+	MOVQ      blocks+0(FP), R12
+	MOVQ      (R12)(R11*8), R12
+	IMULQ     stride+56(FP), R11
+	SHLQ      $0x05, R11
+	ADDQ      factors+48(FP), R11
+	VPMOVZXDQ (R11), Z0
+	VPMOVZXDQ 32(R11), Z1
+	VPMOVZXDQ 64(R11), Z2
+	VPMOVZXDQ 96(R11), Z3
+	VPMOVZXDQ 128(R11), Z4
+	VPMOVZXDQ 160(R11), Z5
+	VPMOVZXDQ 192(R11), Z6
+	VPMOVZXDQ 224(R11), Z7
+	MOVQ      start+24(FP), R11
+	MOVQ      end+32(FP), R13
+
+entry0:
+	MOVL         (AX)(R11*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (CX)(R11*4), Z8
+	VPMULDQ      Z0, Z8, Z8
+	VPBROADCASTD (DX)(R11*4), Z9
+	VPMULDQ      Z1, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTD (BX)(R11*4), Z9
+	VPMULDQ      Z2, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTD (SI)(R11*4), Z9
+	VPMULDQ      Z3, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTD (DI)(R11*4), Z9
+	VPMULDQ      Z4, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTD (R8)(R11*4), Z9
+	VPMULDQ      Z5, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTD (R9)(R11*4), Z9
+	VPMULDQ      Z6, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTD (R10)(R11*4), Z9
+	VPMULDQ      Z7, Z9, Z9
+	VPADDQ       Z9, Z8, Z8
+	VMOVDQU64    (R12)(R14*1), Z9
+	VPSUBQ       Z8, Z9, Z9
+	VMOVDQU64    Z9, (R12)(R14*1)
+	INCQ         R11
+	CMPQ         R11, R13
+	JL           entry0
+	MOVQ         (SP), R11
+	INCQ         R11
+	MOVQ         R11, (SP)
+	CMPQ         R11, count+8(FP)
+	JL           block
+	VZEROUPPER
+	RET
+
+// func limbs1AVX512(digits *int32, blocks **int64, count int, column uint32) int
+// Requires: AVX, AVX512F, CMOV
+TEXT ·limbs1AVX512(SB), NOSPLIT, $0-40
+	MOVQ         digits+0(FP), AX
+	MOVQ         blocks+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVL         column+24(FP), BX
+	SHLQ         $0x06, BX
+	XORQ         SI, SI
+	XORQ         DI, DI
+	MOVQ         $0x02000000, R8
+	VPBROADCASTQ R8, Z0
+	VPXORQ       Z0, Z0, Z1
+	VPXORQ       Z0, Z0, Z2
+	VPXORQ       Z0, Z0, Z3
+
+block:
+	MOVQ      (CX)(SI*1), R8
+	VMOVDQU64 (R8)(BX*1), Z4
+	VMOVDQU64 Z1, (R8)(BX*1)
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VALIGNQ   $0x07, Z2, Z5, Z2
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z5, Z2
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VALIGNQ   $0x07, Z3, Z5, Z3
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z5, Z3
+	VPMOVQD   Z4, Y5
+	VMOVDQU   Y5, (AX)(SI*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, R8
+	BSRQ      R8, R8
+	LEAQ      1(SI)(R8*1), R8
+	CMOVQNE   R8, DI
+	ADDQ      $0x08, SI
+	DECQ      DX
+	JNZ       block
+	VMOVDQA64 Z1, Z4
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VALIGNQ   $0x07, Z2, Z5, Z2
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z5, Z2
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VALIGNQ   $0x07, Z3, Z5, Z3
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z5, Z3
+	VPMOVQD   Z4, Y5
+	VMOVDQU   Y5, (AX)(SI*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, CX
+	BSRQ      CX, CX
+	LEAQ      1(SI)(CX*1), CX
+	CMOVQNE   CX, DI
+	ADDQ      $0x08, SI
+	VMOVDQA64 Z1, Z4
+	VPADDQ    Z0, Z4, Z1
+	VPSRAQ    $0x1a, Z1, Z1
+	VPSLLQ    $0x1a, Z1, Z5
+	VPSUBQ    Z5, Z4, Z4
+	VALIGNQ   $0x07, Z2, Z1, Z2
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z1, Z2
+	VPADDQ    Z0, Z4, Z0
+	VPSRAQ    $0x1a, Z0, Z0
+	VPSLLQ    $0x1a, Z0, Z1
+	VPSUBQ    Z1, Z4, Z4
+	VALIGNQ   $0x07, Z3, Z0, Z3
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z0, Z3
+	VPMOVQD   Z4, Y0
+	VMOVDQU   Y0, (AX)(SI*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, AX
+	BSRQ      AX, AX
+	LEAQ      1(SI)(AX*1), AX
+	CMOVQNE   AX, DI
+	ADDQ      $0x08, SI
+	MOVQ      DI, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func limbs8AVX512(digits *int32, blocks **int64, count int, column uint32) int
+// Requires: AVX, AVX512F, CMOV
+TEXT ·limbs8AVX512(SB), NOSPLIT, $0-40
+	MOVQ         digits+0(FP), AX
+	MOVQ         blocks+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVL         column+24(FP), BX
+	SHLQ         $0x06, BX
+	XORQ         SI, SI
+	XORQ         DI, DI
+	MOVQ         $0x02000000, R8
+	VPBROADCASTQ R8, Z0
+	VPXORQ       Z0, Z0, Z1
+	VPXORQ       Z0, Z0, Z2
+	VPXORQ       Z0, Z0, Z3
+
+block:
+	MOVQ      (CX)(SI*1), R8
+	VMOVDQU64 (R8)(BX*1), Z4
+	VMOVDQU64 Z1, (R8)(BX*1)
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z5, Z2
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z5, Z3
+	VPMOVQD   Z4, Y5
+	VMOVDQU   Y5, (AX)(SI*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, R8
+	BSRQ      R8, R8
+	LEAQ      1(SI)(R8*1), R8
+	CMOVQNE   R8, DI
+	ADDQ      $0x08, SI
+	DECQ      DX
+	JNZ       block
+	VMOVDQA64 Z1, Z4
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z5, Z2
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z5, Z3
+	VPMOVQD   Z4, Y5
+	VMOVDQU   Y5, (AX)(SI*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, CX
+	BSRQ      CX, CX
+	LEAQ      1(SI)(CX*1), CX
+	CMOVQNE   CX, DI
+	ADDQ      $0x08, SI
+	VMOVDQA64 Z1, Z4
+	VPADDQ    Z0, Z4, Z1
+	VPSRAQ    $0x1a, Z1, Z1
+	VPSLLQ    $0x1a, Z1, Z5
+	VPSUBQ    Z5, Z4, Z4
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z1, Z2
+	VPADDQ    Z0, Z4, Z0
+	VPSRAQ    $0x1a, Z0, Z0
+	VPSLLQ    $0x1a, Z0, Z1
+	VPSUBQ    Z1, Z4, Z4
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z0, Z3
+	VPMOVQD   Z4, Y0
+	VMOVDQU   Y0, (AX)(SI*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, AX
+	BSRQ      AX, AX
+	LEAQ      1(SI)(AX*1), AX
+	CMOVQNE   AX, DI
+	ADDQ      $0x08, SI
+	MOVQ      DI, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func divideAVX512(digits *int32, count int, divisor int32, remainders *[8]int32) uint32
+// Requires: AVX, AVX2, AVX512F, AVX512VL
+TEXT ·divideAVX512(SB), NOSPLIT, $0-36
+	MOVQ         digits+0(FP), AX
+	MOVQ         count+8(FP), CX
+	MOVQ         $0x4190000000000000, DX
+	VPBROADCASTQ DX, Z0
+	MOVQ         $0x3ff0000000000000, DX
+	VPBROADCASTQ DX, Z1
+	MOVQ         $0x3fe0000000000000, DX
+	VPBROADCASTQ DX, Z2
+	MOVL         divisor+16(FP), DX
+	VPBROADCASTD DX, Y4
+	VCVTDQ2PD    Y4, Z3
+	VDIVPD       Z3, Z1, Z1
+	DECL         DX
+	SHRL         $0x01, DX
+	VPBROADCASTD DX, Y4
+	VCVTDQ2PD    Y4, Z4
+	VADDPD       Z4, Z2, Z2
+	MOVL         $0x02000000, DX
+	VPBROADCASTD DX, Y6
+	VPXORQ       Z4, Z4, Z4
+	VPXORD       Y6, Y6, Y5
+	SHLQ         $0x05, CX
+
+digit:
+	VCVTDQ2PD    -32(AX)(CX*1), Z7
+	VFMADD213PD  Z7, Z0, Z4
+	VADDPD       Z2, Z4, Z7
+	VMULPD       Z1, Z7, Z7
+	VRNDSCALEPD  $0x09, Z7, Z7
+	VFNMADD231PD Z3, Z7, Z4
+	VCVTTPD2DQ   Z7, Y7
+	VPADDD       Y6, Y7, Y8
+	VPSRAD       $0x1a, Y8, Y8
+	VPADDD       Y8, Y5, Y5
+	VMOVDQU32    Y5, (AX)(CX*1)
+	VPSLLD       $0x1a, Y8, Y8
+	VPSUBD       Y8, Y7, Y5
+	SUBQ         $0x20, CX
+	JNZ          digit
+	VMOVDQU32    Y5, (AX)
+	VCVTTPD2DQ   Z4, Y4
+	MOVQ         remainders+24(FP), AX
+	VMOVDQU32    Y4, (AX)
+	VPTESTMD     Y4, Y4, K1
+	KMOVW        K1, DX
+	MOVL         DX, ret+32(FP)
+	VZEROUPPER
 	RET

@@ -3,7 +3,6 @@ package kernel
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -116,35 +115,6 @@ func TestDrainTakesEveryWord(t *testing.T) {
 	})
 }
 
-func TestDigitsMatchConvolution(t *testing.T) {
-	eachSet(t, func(t *testing.T, set *routines, rng *rand.Rand) {
-		digit := func(bits int) int32 { return []int32{-1 << bits, 1<<bits - 1, rng.Int32N(99) - 49}[rng.IntN(3)] }
-		for count := 1; count <= 9; count++ {
-			columns, factor, planes := []uint32{4, 0, 2}, make([]int32, count+Limbs), make([][]int32, count)
-			for i := range factor {
-				factor[i] = digit(25)
-			}
-			acc, want := memory.Aligned[int64](5*Limbs), make([]big.Int, 5*Limbs)
-			for j := range planes {
-				for _, c := range columns {
-					d := digit(31)
-					planes[j] = append(planes[j], d)
-					for k := range Limbs {
-						sum := &want[int(c)*Limbs+k]
-						sum.Add(sum, big.NewInt(int64(d)*int64(factor[count+k-j])))
-					}
-				}
-			}
-			new(Digits).add(set, acc, &columns[0], len(columns), planes, factor, count)
-			for i := range acc {
-				if want[i].Cmp(big.NewInt(acc[i])) != 0 {
-					t.Fatalf("%d planes, cell %d: got %d, want %s", count, i, acc[i], &want[i])
-				}
-			}
-		}
-	})
-}
-
 func TestPackedRowsAddBitByBit(t *testing.T) {
 	eachSet(t, func(t *testing.T, set *routines, rng *rand.Rand) {
 		k, acc, columns := set.packed(), memory.Aligned[uint64](4*Lanes/2), []uint32{3, 0, 1}
@@ -167,12 +137,15 @@ func TestPackedRowsAddBitByBit(t *testing.T) {
 }
 
 func TestHotLoopsDoNotAllocate(t *testing.T) {
-	k, d := NewPrime(32003, 1000), new(Digits)
+	k, p := NewPrime(32003, 1000), new(Products)
 	acc, limbs, columns, m := memory.Aligned[uint64](Lanes), memory.Aligned[int64](Limbs), []uint32{0}, new(Vector)
-	planes, factor := [][]int32{{1}}, make([]int32, Limbs)
+	blocks, row, digits := Blocks{&limbs[0]}, []int32{1}, make([]int32, (1+CarryRoom)*Limbs)
 	if n := testing.AllocsPerRun(10, func() {
 		AddRow(&k, acc, columns, columns, m)
-		AddDigits(d, limbs, columns, planes, factor, 0)
+		p.Clear()
+		p.Add(row, digits[:Limbs], 0)
+		SubtractProducts(p, blocks, columns, 0)
+		Carry(digits, blocks, 0, 1)
 	}); n != 0 {
 		t.Errorf("%v allocations", n)
 	}

@@ -33,8 +33,10 @@ type routines struct {
 	widen                    func(acc *uint64, src *uint32, n int)
 	carry                    func(words, carry, sums *uint64)
 	survey                   func(src *uint32, n int, lanes *[2][8]uint32)
-	narrowSingle, narrowFour [3]scatter // on half the lanes
-	digits                   [3]scatter // for 1, 2 and 4 rows
+	narrowSingle, narrowFour [3]scatter           // on half the lanes
+	digits                   [Terms]digitsRoutine // by the number of terms, from 1
+	divide                   divideRoutine
+	limbs                    [2]limbsRoutine // for 1 and Limbs numbers
 	drain                    func(dst *uint32, acc *uint64, n int, constants *[6]uint64) bool
 	bits                     [2]scatter // for 1 and 4 rows
 }

@@ -35,15 +35,6 @@ func prime4Fold4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bo
 func narrow4Fold4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
-func digits1AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func digits2AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func digits4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
 func denseFold0AVX2(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bound uint64)
 
 //go:noescape
@@ -105,15 +96,6 @@ func prime4Fold4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, 
 
 //go:noescape
 func narrow4Fold4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func digits1AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func digits2AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func digits4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
 func denseFold0AVX512(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bound uint64)
@@ -233,3 +215,60 @@ func word4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, code *ui
 func word4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, code *uint64, digits *uint64)
 
 func carrylessWords(a uint64, b uint64) (hi uint64, lo uint64)
+
+//go:noescape
+func digits1AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits2AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits3AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits4AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits5AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits6AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits7AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits8AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits1AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits2AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits3AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits4AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits5AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits6AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits7AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func digits8AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+
+//go:noescape
+func limbs1AVX512(digits *int32, blocks **int64, count int, column uint32) int
+
+//go:noescape
+func limbs8AVX512(digits *int32, blocks **int64, count int, column uint32) int
+
+//go:noescape
+func divideAVX512(digits *int32, count int, divisor int32, remainders *[8]int32) uint32

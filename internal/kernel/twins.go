@@ -15,7 +15,9 @@ var twins = routines{
 	survey:       surveyTwin,
 	narrowSingle: [3]scatter{primeTwin(NarrowLanes, 1, 0), primeTwin(NarrowLanes, 1, 1), primeTwin(NarrowLanes, 1, 1)},
 	narrowFour:   [3]scatter{primeTwin(NarrowLanes, 4, 0), primeTwin(NarrowLanes, 4, 2), primeTwin(NarrowLanes, 4, 4)},
-	digits:       [3]scatter{digitsTwin(1), digitsTwin(2), digitsTwin(4)},
+	digits:       [Terms]digitsRoutine{digitsTwin(1), digitsTwin(2), digitsTwin(3), digitsTwin(4), digitsTwin(5), digitsTwin(6), digitsTwin(7), digitsTwin(8)},
+	divide:       divideTwin,
+	limbs:        [2]limbsRoutine{limbsTwin(1), limbsTwin(Limbs)},
 	drain:        drainTwin,
 	bits:         [2]scatter{bitsTwin(1), bitsTwin(4)},
 }
@@ -39,20 +41,6 @@ func primeTwin(lanes, rows, every int) scatter {
 				sums, c := unsafe.Slice((*uint64)(cell(acc, 8*uintptr(lanes), column)), lanes), uint64(coefficients[i])
 				for lane, m := range multipliers[:lanes] {
 					sums[lane] = fold(sums[lane]+c*uint64(m), limit)
-				}
-			}
-		}
-	}
-}
-
-func digitsTwin(rows int) scatter {
-	return func(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, _ uint64) {
-		for row := range rows {
-			coefficients, multipliers := unsafe.Slice(bundle[row], n), (*[Limbs]int32)(unsafe.Pointer(bundle[4+row]))
-			for i, column := range unsafe.Slice(columns, n) {
-				sums, c := (*[Limbs]int64)(cell(acc, 8*Limbs, column)), int64(int32(coefficients[i]))
-				for lane, m := range multipliers {
-					sums[lane] += c * int64(m)
 				}
 			}
 		}

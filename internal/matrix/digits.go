@@ -1,20 +1,25 @@
 package matrix
 
 import (
+	"maps"
 	"math/big"
 	"math/bits"
+	"sync"
 
+	"staircase/internal/basis"
 	"staircase/internal/coeff"
+	"staircase/internal/kernel"
+	"staircase/internal/memory"
 )
 
 // Over Z the matrices compute in signed digits of digitBits bits, the lowest
-// first. A digit lies in [-2^25, 2^25), and a number has no zero digit on top.
+// first. A digit is at most kernel.MaxDigit in size, and a number has no zero digit on top.
 const (
-	digitBits = 26
+	digitBits = kernel.LimbBits
 	halfDigit = 1 << (digitBits - 1)
 )
 
-// carry turns limbs below 2^63 - 2^38 in size into digits, in place.
+// carry turns limbs below 2^63 - 2^38 in size into digits in [-2^25, 2^25), in place.
 func carry(limbs []int64) []int64 {
 	over := int64(0)
 	for i, limb := range limbs {
@@ -85,9 +90,12 @@ func intOf(digits []int64) coeff.Int {
 		return coeff.NewInt(digits[0])
 	case 2:
 		return coeff.NewInt(digits[0] + digits[1]<<digitBits)
-	default:
-		return coeff.AdoptInt(setDigits(new(big.Int), digits))
+	case 3:
+		if top := digits[2]; max(top, -top) < 1<<(62-2*digitBits) {
+			return coeff.NewInt(digits[0] + digits[1]<<digitBits + top<<(2*digitBits))
+		}
 	}
+	return coeff.AdoptInt(setDigits(new(big.Int), digits))
 }
 
 // digitPlanes is a row of integers cut into digits: plane j has digit j of each.
@@ -96,34 +104,85 @@ func intOf(digits []int64) coeff.Int {
 type digitPlanes struct {
 	planes [][]int32
 	top    int64 // bounds the top plane
+	all    []int32
+	first  [1][]int32 // spares the usual row an allocation
 }
 
 func newDigitPlanes(row []coeff.Int) *digitPlanes {
-	longest := 0
+	p := new(digitPlanes)
+	p.planes = p.first[:0]
+	p.cut(row)
+	return p
+}
+
+// growth bounds the sum of the largest digits of some of the planes.
+func (p *digitPlanes) growth(planes int) int64 {
+	return int64(min(planes, len(p.planes)-1))*halfDigit + p.top
+}
+
+// cut replaces the row, in the space of the one before.
+func (p *digitPlanes) cut(row []coeff.Int) {
+	longest, seen := 0, int64(0)
 	for _, a := range row {
-		longest = max(longest, a.BitLen())
+		if value, small := a.Small(); small {
+			seen |= max(value, -value)
+		} else {
+			longest = max(longest, a.BitLen())
+		}
 	}
+	longest = max(longest, bits.Len64(uint64(seen)))
 	count := 1 + (max(longest-30, 0)+digitBits-1)/digitBits
-	p := &digitPlanes{planes: make([][]int32, count), top: 1<<(longest-(count-1)*digitBits) + 1}
-	all := make([]int32, count*len(row))
-	for j := range p.planes {
-		p.planes[j] = all[j*len(row) : (j+1)*len(row)]
+	p.planes, p.top, p.all = p.planes[:0], 1<<(longest-(count-1)*digitBits)+1, memory.Reuse(p.all, count*len(row))
+	for j := range count {
+		p.planes = append(p.planes, p.all[j*len(row):(j+1)*len(row)])
 	}
-	var buffer [8]int64
+	if all := p.all; count == 1 {
+		for i, a := range row {
+			value, _ := a.Small()
+			all[i] = int32(value)
+		}
+		return
+	}
+	var buffer [32]int64
 	digits := buffer[:0]
 	for i, a := range row {
-		if small, _ := a.Small(); count == 1 {
-			all[i] = int32(small)
-			continue
-		}
 		digits = digitsOf(digits, a)
 		for j, digit := range digits {
 			if j < count {
-				all[j*len(row)+i] = int32(digit)
+				p.all[j*len(row)+i] = int32(digit)
 			} else {
-				all[(count-1)*len(row)+i] += int32(digit << digitBits)
+				p.all[(count-1)*len(row)+i] += int32(digit << digitBits)
 			}
 		}
 	}
-	return p
+}
+
+// planeCache keeps the planes of the elements of a basis from one matrix to the next.
+type planeCache struct {
+	mu   sync.Mutex
+	of   map[basis.Index]cachedPlanes
+	most int // entries, before those of forgotten elements go
+}
+
+type cachedPlanes struct {
+	tail   []coeff.Int
+	planes *digitPlanes
+}
+
+// get returns the planes of an element's tail.
+func (c *planeCache) get(element basis.Index, tail []coeff.Int, has func(basis.Index) bool) *digitPlanes {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if old := c.of[element]; len(tail) > 0 && len(old.tail) == len(tail) && &old.tail[0] == &tail[0] {
+		return old.planes
+	}
+	if c.of == nil {
+		c.of = map[basis.Index]cachedPlanes{}
+	}
+	if len(c.of) >= c.most {
+		maps.DeleteFunc(c.of, func(i basis.Index, _ cachedPlanes) bool { return !has(i) })
+		c.most = len(c.of) + len(c.of)/4
+	}
+	c.of[element] = cachedPlanes{tail, newDigitPlanes(tail)}
+	return c.of[element].planes
 }

@@ -12,10 +12,8 @@ import (
 // PlainRemainders reduces all rows through the domain's interface.
 func (m *Matrix[C]) PlainRemainders() (remainders []poly.Poly[C]) {
 	s := m.newSweep()
-	s.cells = newPlainAccumulator(s, accumulator.NewPlain(m.Ring.Domain))
-	for i := range m.rows {
-		remainders = append(remainders, s.row(&m.rows[i]))
-	}
+	s.cells = oneRow[C]{s, newPlainAccumulator(s, accumulator.NewPlain(m.Ring.Domain))}
+	remainders, _ = s.remainders(context.Background(), m.rows) // only the context can fail
 	return remainders
 }
 
@@ -85,4 +83,12 @@ func (m *Matrix[C]) Layout() (lines []string) {
 		lines = append(lines, spell(&m.rows[i]))
 	}
 	return append(lines, fmt.Sprint(len(m.reducers), m.Ring.Table.Len()))
+}
+
+// Successors is the number of reducers that can wait for another in a sweep over Z.
+func (m *Matrix[C]) Successors() (n int) {
+	for _, next := range m.successors() {
+		n += min(int(next.common), 1)
+	}
+	return n
 }

@@ -21,6 +21,10 @@ type Hermite[C any] struct {
 	moved  []movedColumn // those with a pivot of its own
 	limits Limits
 	left   []poly.Poly[C]
+	width  int // the rows of a sweep
+	swept  []poly.Poly[C]
+	queue  []sum[C]
+	held   []candidate[C]
 }
 
 type movedColumn struct {
@@ -33,12 +37,15 @@ type movedColumn struct {
 type Limits struct {
 	Work  int64 // in products of words, roughly
 	Moves int   // new lead terms
+	// Width is the rows that a sweep may take side by side, as an earlier task has found, or 0.
+	Width int
 }
 
 // Steps is what a Hermite did with a list of items.
 type Steps[C any] struct {
-	Done int // the items that it took, at least one
-	Work int64
+	Done  int // the items that it took, at least one
+	Work  int64
+	Width int // for the Limits of the next task
 	// Pivots and Leftovers together stand for the items taken and for the pivots that
 	// were replaced, with no higher lead monomials than those had.
 	Pivots, Leftovers []poly.Poly[C]
@@ -57,6 +64,8 @@ func (m *Matrix[C]) Hermite(pivots []*Pivot[C], limits Limits) *Hermite[C] {
 		h.setPivot(p)
 	}
 	h.shared, h.limits, h.work = len(pivots), limits, 0
+	h.width = min(max(limits.Width, 0), m.widest())
+	h.cells.width() // forgets the numbers of earlier tasks
 	return h
 }
 
@@ -64,20 +73,34 @@ func (h *Hermite[C]) spent() bool {
 	return h.work >= h.limits.Work || len(h.pivots)-h.shared >= h.limits.Moves
 }
 
-// each takes items until the limits are reached, and gives the Hermite back to its matrix.
-func (h *Hermite[C]) each(ctx context.Context, items int, take func(item int)) (steps Steps[C], err error) {
-	for ; steps.Done < items && (steps.Done == 0 || !h.spent()) && turn.Wait(ctx) == nil; steps.Done++ {
-		take(steps.Done)
-	}
+// end gives the Hermite back to its matrix.
+func (h *Hermite[C]) end(ctx context.Context, done int) (Steps[C], error) {
+	steps := Steps[C]{Done: done, Work: h.work, Width: h.width, Leftovers: h.left}
 	for _, c := range h.moved {
-		steps.Pivots = append(steps.Pivots, h.pivot(c.column))
+		steps.Pivots = append(steps.Pivots, h.pivots[int(h.reducerOf[c.column])-len(h.matrix.reducers)].poly)
 		h.reducerOf[c.column] = c.before
 	}
 	clear(h.pivots[h.shared:])
-	steps.Work, steps.Leftovers = h.work, h.left
-	h.pivots, h.moved, h.left = h.pivots[:h.shared], h.moved[:0], nil
+	h.pivots, h.moved, h.left, h.queue, h.held = h.pivots[:h.shared], h.moved[:0], nil, nil, nil
 	h.matrix.hermites.give(h)
 	return steps, cmp.Or(ctx.Err(), coeff.Err(h.matrix.Ring.Domain))
+}
+
+// sweepSome returns the remainders of some rows, which load adds. They last until the next call.
+func (h *Hermite[C]) sweepSome(rows int, load func(row int) (head poly.Poly[C])) []poly.Poly[C] {
+	if rows == 0 {
+		return nil
+	}
+	h.cells.open(rows)
+	h.swept = h.swept[:0]
+	for row := range rows {
+		h.swept = append(h.swept, load(row))
+	}
+	h.cells.finish(h.swept, true)
+	if suits := h.cells.width(); h.width == 0 || suits < h.width {
+		h.width = suits
+	}
+	return h.swept
 }
 
 // InsertRows inserts the matrix's rows from start up to end.
@@ -85,55 +108,12 @@ func (h *Hermite[C]) InsertRows(ctx context.Context, start, end int) (Steps[C], 
 	if start < 0 || start >= end || end > len(h.matrix.rows) {
 		return Steps[C]{}, ErrTask
 	}
-	return h.each(ctx, end-start, func(i int) { h.place(h.row(&h.matrix.rows[start+i])) })
+	return h.insert(ctx, end-start, func(row, item int) { h.loadMultiple(row, &h.matrix.rows[start+item]) })
 }
 
 // Insert inserts polynomials in the matrix's columns.
 func (h *Hermite[C]) Insert(ctx context.Context, polys []poly.Poly[C]) (Steps[C], error) {
-	return h.each(ctx, len(polys), func(i int) { h.place(h.remainder(polys[i])) })
-}
-
-// place makes a remainder a pivot. Where it stands under one, it makes the exchange of
-// Eder, Pfister and Popescu, Lemma 26: the GCD-polynomial becomes the pivot, and the
-// S-polynomial goes on, here or as a leftover.
-func (h *Hermite[C]) place(f poly.Poly[C]) {
-	ring, d := h.matrix.Ring, h.matrix.Ring.Domain
-	for ; !f.IsZero(); f = h.finish(poly.Poly[C]{}) {
-		if h.reducerOf[f.Lead()] == none {
-			h.move(h.normalised(f))
-			return
-		}
-		g := h.pivot(f.Lead())
-		gcd, u, v := d.Bezout(f.LeadCoefficient(), g.LeadCoefficient())
-		if d.IsZero(v) {
-			h.move(h.normalised(f))
-		} else {
-			h.load(u, f.Tail())
-			h.load(v, g.Tail())
-			h.move(h.finish(ring.Term(gcd, f.Lead())))
-		}
-		h.load(coeff.Quotient(d, g.LeadCoefficient(), gcd), f.Tail())
-		h.load(d.Neg(coeff.Quotient(d, f.LeadCoefficient(), gcd)), g.Tail())
-		if h.work/2 >= h.limits.Work { // sweeps are long, so the new pivot should not wait for one more
-			if f = h.drain(); !f.IsZero() {
-				h.left = append(h.left, f)
-			}
-			return
-		}
-	}
-}
-
-// normalised returns a remainder times a unit, and still reduced: over Z, half a
-// lead coefficient is a remainder and its negative is not.
-func (h *Hermite[C]) normalised(f poly.Poly[C]) poly.Poly[C] {
-	ring := h.matrix.Ring
-	if ring.Domain.IsOne(ring.Domain.Normaliser(f.LeadCoefficient())) {
-		return f
-	}
-	if f = ring.Normalised(f); h.reducible(f.Tail(), 0) {
-		return h.withReducedTail(f)
-	}
-	return f
+	return h.insert(ctx, len(polys), func(row, item int) { h.load(row, polys[item]) })
 }
 
 func (h *Hermite[C]) move(f poly.Poly[C]) {
@@ -151,14 +131,19 @@ func (h *Hermite[C]) ReduceTails(ctx context.Context, numbers []int) (Steps[C], 
 		return Steps[C]{}, ErrTask
 	}
 	var reduced []poly.Poly[C]
-	steps, err := h.each(ctx, len(numbers), func(i int) {
-		f := h.pivots[numbers[i]].poly
-		if h.work += int64(f.Len()); h.reducible(f.Tail(), len(h.matrix.reducers)) {
-			reduced = append(reduced, h.withReducedTail(f))
-		} else {
-			reduced = append(reduced, poly.Poly[C]{})
+	var due []int
+	for len(reduced) < len(numbers) && (len(reduced) == 0 || !h.spent()) && turn.Wait(ctx) == nil {
+		for due = due[:0]; len(reduced) < len(numbers) && len(due) < max(h.width, 1); reduced = append(reduced, poly.Poly[C]{}) {
+			f := h.pivots[numbers[len(reduced)]].poly
+			if h.work += int64(f.Len()); h.reducible(f.Tail(), len(h.matrix.reducers)) {
+				due = append(due, len(reduced))
+			}
 		}
-	})
+		for row, f := range h.sweepSome(len(due), func(row int) poly.Poly[C] { return h.loadSum(row, h.tailOf(h.pivots[numbers[due[row]]])) }) {
+			reduced[due[row]] = f
+		}
+	}
+	steps, err := h.end(ctx, len(reduced))
 	steps.Pivots = reduced
 	return steps, err
 }
@@ -173,11 +158,6 @@ func (h *Hermite[C]) reducible(f poly.Poly[C], from int) bool {
 		}
 	}
 	return false
-}
-
-func (h *Hermite[C]) withReducedTail(f poly.Poly[C]) poly.Poly[C] {
-	h.load(h.matrix.Ring.Domain.One(), f.Tail())
-	return h.finish(f.Terms(0, 1))
 }
 
 // RemainderColumns lists, descending, the columns in which a remainder can have a term: those
@@ -224,7 +204,7 @@ func SparseEchelon[C any](ctx context.Context, ring *poly.Ring[C], rows []poly.P
 		}
 		f := h.pivots[at].poly
 		if h.reducible(f.Tail(), 0) {
-			f = h.withReducedTail(f)
+			f = h.behind(f.Terms(0, 1), f.Tail())
 			h.pivots[at] = m.NewPivot(f)
 		}
 		batch.Polys = append(batch.Polys, f)

@@ -99,9 +99,6 @@ func (x *expansion[C]) inherit(l *legacy[C]) {
 	for i := range x.lists {
 		x.lists[i].reached, x.lists[i].earlier = x.lists[i].length, x.lists[i].filled
 	}
-	for i := range l.sources {
-		x.uses[l.sources[i].element].before = int32(i + 1)
-	}
 	for _, column := range l.pivots {
 		x.marks[column] = doubtful
 	}
@@ -158,17 +155,6 @@ func (x *expansion[C]) inheritedChoice(column monomial.ID) (element basis.Index,
 		return x.sources[x.matrix.reducers[at].source].element, true
 	}
 	return basis.None, true
-}
-
-// inheritedDigits returns those of an element's tail, or nil.
-func (x *expansion[C]) inheritedDigits(u *use, tail []C) *digitPlanes {
-	if u.before == 0 || len(tail) == 0 {
-		return nil
-	}
-	if old := &x.sources[u.before-1]; len(old.tail) == len(tail) && &old.tail[0] == &tail[0] {
-		return old.digits
-	}
-	return nil
 }
 
 // replaceReducer makes a multiple of an element the reducer in the place of an inherited one,

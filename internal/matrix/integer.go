@@ -1,244 +1,261 @@
 package matrix
 
 import (
-	"math/big"
+	"slices"
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
 	"staircase/internal/memory"
 	"staircase/internal/monomial"
+	"staircase/internal/poly"
 )
 
-// integerAccumulator is the row over Z. Quotients grow to thousands of bits while
+// integerRows is the rows of a sweep over Z. Quotients grow to thousands of bits while
 // stored coefficients stay short, so a cell is a list of limbs that take products
-// of digits without carrying, eight at a time in the vector kernel. Only the cell
-// under the pivot is carried.
+// of digits without carrying. Only the cell under the pivot is carried. A vector holds one
+// limb of eight rows, or eight limbs of one row.
 //
-// A factor's digit is at most 2^25 in size, so a limb stays below 2^25 times the
-// growth: the sum of the largest digits of all planes added since the limbs were
-// last carried. They are carried before the growth passes maxGrowth, which leaves
-// room below 2^63 for the carry from the limb before.
-type integerAccumulator struct {
+// A limb stays below kernel.MaxDigit times the growth: the sum of the largest digits of all
+// planes that were taken since the limbs were last carried. They are carried before the growth
+// passes maxGrowth.
+type integerRows struct {
 	*sweep[coeff.Int]
-	blocks [][]int64 // block k has limbs 8k to 8k+7 of every cell
-	used   int       // the blocks after these are zero
-	growth int64
+	*limbs      // during a sweep
+	rows    int // 1 or kernel.Limbs
+	ceiling int // no later product reaches this column
+	growth  int64
+	tops    [kernel.Limbs]monomial.ID // by row: its first column
+	longest int                       // product since width was asked
 
-	kernel                     kernel.Digits
-	digits                     []int64
-	factor                     []int32
-	short                      [kernel.Limbs]int32 // a factor that needs no padding
-	value, quotient, remainder big.Int
+	// The numbers in hand are laid out like a cell, with a block of zeros on each side.
+	padded   []int32
+	length   int // without the zeros on top
+	products kernel.Products
+	one      dividend
+	rests    [kernel.Limbs]int32
 }
 
 const (
-	maxGrowth = 1<<38 - 1<<14
-	// planesAtOnce keeps the growth of one pass well within maxGrowth.
+	maxGrowth = (1<<63 - 1<<digitBits) / kernel.MaxDigit
+	// planesAtOnce keeps the growth of one step well within maxGrowth.
 	planesAtOnce = 1024
-	// A divisor below shortDivisor, shifted by a digit, fits a word.
-	shortDivisor = 1 << (62 - digitBits)
+	// productsForAWork are products of a vector.
+	productsForAWork = 3
 )
 
-func newIntegerAccumulator(s *sweep[coeff.Int]) *integerAccumulator {
-	return &integerAccumulator{sweep: s}
-}
+// Rows go side by side unless their products are long, counted in products of digits. Above
+// longProduct one row fills the vectors as well, and pays for no lane that is shorter or idle. Above
+// shortProduct, and mostLimbs in all columns, eight times the cells would leave the cache.
+const shortProduct, longProduct, mostLimbs = 4, 32, 1 << 18
 
-func (a *integerAccumulator) use(blocks int) {
-	for len(a.blocks) < blocks {
-		a.blocks = append(a.blocks, memory.Aligned[int64](kernel.Limbs*len(a.matrix.reducerOf)))
+// widest is the most rows that a sweep can take.
+func (m *Matrix[C]) widest() int {
+	if _, ok := any(m.Ring.Domain).(coeff.Integers); ok {
+		return kernel.Limbs
 	}
-	a.used = max(a.used, blocks)
+	return 1
 }
 
-func (a *integerAccumulator) add(factor coeff.Int, columns []monomial.ID, s *source[coeff.Int]) {
-	if a.above == 0 { // a new row
-		a.used, a.growth = 0, 0
+func (a *integerRows) width() int {
+	longest := a.longest
+	if a.longest = 0; longest > longProduct || longest > shortProduct && longest*len(a.reducerOf) > mostLimbs {
+		return 1
 	}
-	a.digits = digitsOf(a.digits, factor)
-	a.addDigits(1, columns, s.digits)
+	return kernel.Limbs
 }
 
-// addDigits adds sign times the number in a.digits times a row.
-func (a *integerAccumulator) addDigits(sign int32, columns []monomial.ID, row *digitPlanes) {
-	length, count := len(a.digits), len(row.planes)
-	if length == 0 || len(columns) == 0 {
+func (a *integerRows) open(rows int) {
+	if rows > 1 {
+		a.rows = kernel.Limbs
+	}
+}
+
+func (a *integerRows) start() {
+	a.limbs, a.ceiling = a.matrix.limbs.take(func() *limbs { return new(limbs) }), len(a.reducerOf)
+	a.growth, a.tops = 0, [kernel.Limbs]monomial.ID{}
+	if a.use(1, a.ceiling); len(a.due) < a.ceiling {
+		a.due = memory.Room(a.due, a.ceiling)
+	}
+}
+
+// room returns the digits of the numbers in hand, in some blocks and the one after those.
+func (a *integerRows) room(blocks int) []int32 {
+	if lack := (blocks+2)*kernel.Limbs - len(a.padded); lack > 0 {
+		a.padded = append(a.padded, make([]int32, lack)...)
+	}
+	return a.padded[kernel.Limbs:][:(blocks+1)*kernel.Limbs]
+}
+
+func blocksFor(words int) int { return (words + kernel.Limbs - 1) / kernel.Limbs }
+
+// read takes a cell in hand.
+func (a *integerRows) read(column monomial.ID) {
+	blocks := len(a.blocks) + kernel.CarryRoom
+	digits := a.room(blocks)
+	*(*[kernel.Limbs]int32)(digits[blocks*kernel.Limbs:]) = [kernel.Limbs]int32{}
+	a.length = kernel.Carry(digits, a.blocks, uint32(column), a.rows)
+}
+
+func (a *integerRows) add(row int, factor coeff.Int, columns []monomial.ID, s *source[coeff.Int]) {
+	if len(columns) == 0 || factor.Sign() == 0 {
 		return
 	}
-	a.mark(columns)
-	a.work += int64(len(columns)) * int64(count) * int64(1+(length+count-2)/kernel.Limbs)
-	if count == 1 && length <= kernel.Limbs && a.used > 0 && a.growth+row.top <= maxGrowth { // by far the commonest case
-		a.growth += row.top
-		a.short = [kernel.Limbs]int32{}
-		for i, digit := range a.digits {
-			a.short[i] = sign * int32(digit)
-		}
-		kernel.AddDigits(&a.kernel, a.blocks[0], columns, row.planes, a.short[:], 0)
+	if a.limbs == nil {
+		a.start()
+	}
+	a.tops[row], a.one.digits = max(a.tops[row], columns[0]), digitsOf(a.one.digits, factor)
+	a.length = (len(a.one.digits)-1)*a.rows + row + 1
+	digits := a.room(blocksFor(a.length))
+	clear(digits)
+	for i, digit := range a.one.digits {
+		digits[i*a.rows+row] = int32(-digit)
+	}
+	a.count(columns, s.digits)
+	a.subtract(columns, s.digits)
+}
+
+// count adds the work for the numbers in hand times a row. It takes no notice of bundles, which
+// a worker that is short of memory does without.
+func (a *integerRows) count(columns []monomial.ID, row *digitPlanes) {
+	planes := len(row.planes)
+	a.work += int64(len(columns)) * int64(planes) * int64(blocksFor(a.length+(min(planes, kernel.Terms)-1)*a.rows)) / productsForAWork
+}
+
+// subtract subtracts the numbers in hand times a row.
+func (a *integerRows) subtract(columns []monomial.ID, row *digitPlanes) {
+	if len(row.planes) == 1 { // by far the commonest case
+		blocks := blocksFor(a.length)
+		a.grow(row.growth(1))
+		a.reach(columns, blocks)
+		kernel.SubtractProduct(&a.products, row.planes[0], a.padded[kernel.Limbs:][:blocks*kernel.Limbs], a.blocks, columns)
 		return
 	}
-	const pad = kernel.Limbs + 4
-	a.factor = append(a.factor[:0], make([]int32, length+2*pad)...)
-	for i, digit := range a.digits {
-		a.factor[pad+i] = sign * int32(digit)
-	}
-	a.use((length + count - 1 + kernel.Limbs - 1) / kernel.Limbs)
-	for from := 0; from < count; from += planesAtOnce {
-		to := min(from+planesAtOnce, count)
-		growth := int64(to-from-1)*halfDigit + row.top
-		if count > planesAtOnce {
-			growth += halfDigit
-		}
-		if a.growth += growth; a.growth > maxGrowth {
-			a.carryAll()
-			a.growth = growth + 1
-		}
-		// Plane j and digit i meet in limb i+j.
-		for k := from / kernel.Limbs; k*kernel.Limbs < length+to-1; k++ {
-			low, high := max(from, k*kernel.Limbs-length+1), min(to, (k+1)*kernel.Limbs)
-			kernel.AddDigits(&a.kernel, a.blocks[k], columns, row.planes[low:high], a.factor, pad+k*kernel.Limbs-low)
-		}
+	for from := 0; from < len(row.planes); from += planesAtOnce {
+		planes := row.planes[from:min(from+planesAtOnce, len(row.planes))]
+		a.grow(row.growth(len(planes)))
+		a.subtractPlanes(columns, planes, from, 0)
 	}
 }
 
-// read moves a cell into digits, carried.
-func (a *integerAccumulator) read(digits []int64, column monomial.ID) []int64 {
-	digits = digits[:0]
-	length := 0
-	for _, block := range a.blocks[:a.used] {
-		limbs := (*[kernel.Limbs]int64)(block[int(column)*kernel.Limbs:])
-		digits = append(digits, limbs[0], limbs[1], limbs[2], limbs[3], limbs[4], limbs[5], limbs[6], limbs[7])
-		if limbs[2]|limbs[3]|limbs[4]|limbs[5]|limbs[6]|limbs[7] != 0 {
-			length = len(digits)
-		} else if limbs[0]|limbs[1] != 0 {
-			length = len(digits) - 6
-		}
-		*limbs = [kernel.Limbs]int64{}
+// subtractPlanes takes planes that follow some others, in all columns but the last few.
+func (a *integerRows) subtractPlanes(columns []monomial.ID, planes [][]int32, after, but int) {
+	for from := 0; from < len(planes); from += kernel.Terms {
+		block := (after + from) * a.rows / kernel.Limbs
+		a.products.Clear()
+		a.addPlanes(&a.products, planes[from:min(from+kernel.Terms, len(planes))], after+from, block)
+		a.pass(&a.products, block, columns, but)
 	}
-	return carry(digits[:length])
 }
 
-func (a *integerAccumulator) carryAll() {
-	var digits []int64
+// addPlanes adds a term for each plane to a sum that starts at some block. Plane j and digit i
+// meet in limb i+j.
+func (a *integerRows) addPlanes(p *kernel.Products, planes [][]int32, after, block int) {
+	for j, plane := range planes {
+		shift := uint((after+j)*a.rows - block*kernel.Limbs)
+		zeros, within := int(shift/kernel.Limbs), int(shift%kernel.Limbs)
+		p.Add(plane, a.padded[kernel.Limbs-within:][:blocksFor(a.length+within)*kernel.Limbs], zeros)
+	}
+}
+
+// pass subtracts a sum that starts at some block, in all columns but the last few.
+func (a *integerRows) pass(p *kernel.Products, block int, columns []monomial.ID, but int) {
+	a.reach(columns[:len(columns)-but], block+p.Blocks())
+	kernel.SubtractProducts(p, a.blocks[block:], columns, but)
+}
+
+// reach prepares some blocks of some columns for products.
+func (a *integerRows) reach(columns []monomial.ID, blocks int) {
+	if blocks > len(a.blocks) {
+		a.use(blocks, a.ceiling)
+	}
+	if int(columns[0]) >= min(a.flooded, a.above) {
+		a.mark(columns)
+	}
+}
+
+// grow comes before a row is taken.
+func (a *integerRows) grow(growth int64) {
+	if a.growth += growth; a.growth > maxGrowth {
+		a.carryAll()
+		a.growth = growth + 1
+	}
+}
+
+// carryAll leaves a digit in each limb, and no bundle with a term.
+func (a *integerRows) carryAll() {
+	for _, b := range slices.Backward(a.due[:min(a.ceiling+1, len(a.due))]) {
+		if b != nil {
+			a.advance(b, 0)
+		}
+	}
+	var digits []int32
 	for column, marked := range a.columns[:a.above] {
 		if marked == 0 {
 			continue
 		}
-		digits = a.read(digits, monomial.ID(column))
-		a.use((len(digits) + kernel.Limbs - 1) / kernel.Limbs)
-		for i, digit := range digits {
-			a.blocks[i/kernel.Limbs][column*kernel.Limbs+i%kernel.Limbs] = digit
+		digits = slices.Grow(digits[:0], (len(a.blocks)+kernel.CarryRoom)*kernel.Limbs)
+		length := kernel.Carry(digits, a.blocks, uint32(column), a.rows)
+		a.use(blocksFor(length), a.ceiling)
+		for i, digit := range digits[:length] {
+			a.blocks.Cell(i/kernel.Limbs, uint32(column))[i%kernel.Limbs] = int64(digit)
 		}
 	}
 }
 
-func (a *integerAccumulator) next() (monomial.ID, bool) {
-	for {
-		column, more := a.frontier.next()
-		if !more {
-			return 0, false
-		}
-		for _, block := range a.blocks[:a.used] {
-			if l := (*[kernel.Limbs]int64)(block[int(column)*kernel.Limbs:]); l[0] != 0 || l[1]|l[2]|l[3]|l[4]|l[5]|l[6]|l[7] != 0 {
-				return column, true
+func (a *integerRows) finish(heads []poly.Poly[coeff.Int], reduce bool) {
+	if a.limbs != nil {
+		rows := a.found[:len(heads)]
+		for row, head := range heads {
+			if restart(&rows[row], head); !head.IsZero() {
+				a.tops[row] = head.Lead()
 			}
 		}
+		a.descend(rows, reduce)
+		for row, f := range rows {
+			heads[row] = detached(f)
+		}
+		a.blocks = a.blocks[:0]
+		a.matrix.limbs.give(a.limbs)
 	}
+	a.limbs, a.rows = nil, 1
 }
 
-// word takes a cell, if it plainly is below 2^61 in size.
-func (a *integerAccumulator) word(column monomial.ID) (int64, bool) {
-	if a.used != 1 {
-		return 0, false
-	}
-	l := (*[kernel.Limbs]int64)(a.blocks[0][int(column)*kernel.Limbs:])
-	if l[2]|l[3]|l[4]|l[5]|l[6]|l[7] != 0 || uint64(l[0]+1<<59)>>60|uint64(l[1]+1<<(59-digitBits))>>(60-digitBits) != 0 {
-		return 0, false
-	}
-	value := l[0] + l[1]<<digitBits
-	l[0], l[1] = 0, 0
-	return value, true
-}
-
-func (a *integerAccumulator) take(column monomial.ID) coeff.Int {
-	if value, ok := a.word(column); ok {
-		return coeff.NewInt(value)
-	}
-	a.digits = a.read(a.digits, column)
-	return intOf(a.digits)
-}
-
-func (a *integerAccumulator) eliminate(lead monomial.ID, columns []monomial.ID, s *source[coeff.Int], wrap bool) coeff.Int {
-	wrap = wrap && a.matrix.modulus != coeff.Int{}
-	if d, small := s.lead.Small(); small && !wrap {
-		if quotient, ok := a.word(lead); ok {
-			var remainder int64
-			if d != 1 {
-				quotient, remainder = coeff.SymmetricDivMod(quotient, d)
+// descend visits the columns from the highest down.
+func (a *integerRows) descend(rows []poly.Poly[coeff.Int], reduce bool) {
+	successors, longest := a.matrix.successors(), 0
+	for column, more := a.next(); more; column, more = a.next() {
+		b := a.due[column]
+		if b == nil && a.blank(column) {
+			continue
+		}
+		a.read(column)
+		a.ceiling, a.work = int(column), a.work+int64(min(a.length, 1))*columnWork
+		at := a.reducerOf[column]
+		if at == none || !reduce {
+			a.keep(rows, column)
+			continue
+		}
+		columns, s := a.reducer(at)
+		if d, _ := s.lead.Small(); a.length > 0 && (d != 1 || a.matrix.modulus != coeff.Int{}) {
+			a.divide(rows, column, s.lead)
+		}
+		var next successor
+		if own := a.matrix.reducerOf[column]; own != none && successors != nil {
+			next = successors[own]
+		}
+		if planes := len(s.digits.planes); a.length > 0 && len(columns) > 0 {
+			longest = max(longest, a.length*planes)
+			a.count(columns, s.digits)
+			if b == nil && next.common == 0 || at != a.matrix.reducerOf[column] || planes > kernel.Terms/2 {
+				a.subtract(columns, s.digits)
+			} else {
+				b = a.join(b, columns, s.digits)
 			}
-			if quotient != 0 {
-				a.digits = carry(append(a.digits[:0], quotient))
-				a.addDigits(-1, columns, s.digits)
-			}
-			return coeff.NewInt(remainder)
+		}
+		if b != nil {
+			a.due[column] = nil
+			a.postpone(b, next)
 		}
 	}
-	if a.digits = a.read(a.digits, lead); len(a.digits) == 0 {
-		return coeff.Int{}
-	}
-	if wrap {
-		a.digits = digitsOf(a.digits, a.divide(a.matrix.modulus))
-	}
-	remainder := a.divide(s.lead)
-	a.addDigits(-1, columns, s.digits)
-	return remainder
-}
-
-// divide leaves the quotient by a positive divisor in a.digits, and returns the
-// symmetric remainder.
-func (a *integerAccumulator) divide(divisor coeff.Int) coeff.Int {
-	d, small := divisor.Small()
-	switch {
-	case d == 1 || len(a.digits) == 0:
-		return coeff.Int{}
-	case small && len(a.digits) <= 2:
-		value, _ := intOf(a.digits).Small()
-		q, r := coeff.SymmetricDivMod(value, d)
-		a.digits = carry(append(a.digits[:0], q))
-		return coeff.NewInt(r)
-	case small && d < shortDivisor:
-		r := int64(0)
-		for i := len(a.digits) - 1; i > 0; i-- {
-			r = r<<digitBits + a.digits[i]
-			a.digits[i], r = r/d, r%d
-		}
-		a.digits[0], r = coeff.SymmetricDivMod(r<<digitBits+a.digits[0], d)
-		a.digits = carry(a.digits)
-		return coeff.NewInt(r)
-	case len(a.digits)*digitBits+1 < divisor.BitLen():
-		remainder := intOf(a.digits)
-		a.digits = a.digits[:0]
-		return remainder
-	default:
-		return a.divideLong(divisor)
-	}
-}
-
-func (a *integerAccumulator) divideLong(divisor coeff.Int) coeff.Int {
-	d := divisor.Big()
-	a.quotient.QuoRem(setDigits(&a.value, a.digits), d, &a.remainder)
-	a.digits = digitsOfBig(a.digits, &a.quotient)
-	sign := a.remainder.Sign()
-	if c := a.value.Lsh(&a.remainder, 1).CmpAbs(d); c > 0 || c == 0 && sign < 0 {
-		if sign > 0 {
-			a.remainder.Sub(&a.remainder, d)
-		} else {
-			a.remainder.Add(&a.remainder, d)
-		}
-		a.digits = append(a.digits, 0)
-		a.digits[0] += int64(sign)
-		a.digits = carry(a.digits)
-	}
-	if a.remainder.IsInt64() {
-		return coeff.NewInt(a.remainder.Int64())
-	}
-	return coeff.Integers{}.FromInt(&a.remainder)
+	a.longest = max(a.longest, longest/a.rows)
 }

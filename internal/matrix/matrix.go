@@ -40,6 +40,9 @@ type Matrix[C any] struct {
 	surveyed         func() survey
 	schedule         func() *schedule // nil without a field
 	field            *linalg.Field    // nil unless the kernels serve the domain
+	// These serve sweeps over Z.
+	successors func() []successor
+	limbs      *spares[*limbs]
 }
 
 const none = -1

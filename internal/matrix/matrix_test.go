@@ -2,7 +2,6 @@ package matrix_test
 
 import (
 	"context"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -134,61 +133,6 @@ func TestEveryMethodOverPrimeFieldsAgrees(t *testing.T) {
 			if got != testkit.Text(spare, echelon.Polys) {
 				t.Fatalf("p=%d: the echelon forms differ", p)
 			}
-		}
-	}
-}
-
-// Sizes on both sides of a digit, a plane, a short divisor and a word.
-var bitLengths = rapid.SampledFrom([]int{1, 3, 25, 26, 27, 30, 31, 36, 37, 52, 56, 57, 62, 63, 64, 130, 700})
-
-func TestLimbsMatchPlainIntegers(t *testing.T) {
-	testkit.Check(t, func(t *rapid.T) {
-		rng, ring := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), testkit.IntegerRing(testkit.Grevlex(3), 3, 0)
-		number := func(bits int) coeff.Int {
-			n := new(big.Int).Lsh(big.NewInt(1), uint(bits))
-			n.Sub(n, big.NewInt(rng.Int64N(2)))
-			if rng.IntN(2) == 0 {
-				n.Quo(n.Mul(n, big.NewInt(1<<40+rng.Int64N(1<<40))), big.NewInt(1<<41))
-			}
-			return coeff.AdoptInt(n.Mul(n.Add(n, big.NewInt(int64(1-n.Sign()))), big.NewInt(2*rng.Int64N(2)-1)))
-		}
-		draw := func(count, degree int) (polys []poly.Poly[coeff.Int]) {
-			for range count {
-				f, bits := testkit.Sparse(rng, ring, 8, degree, 1<<40), bitLengths.Draw(t, "bits")
-				for i := range f.Coefficients {
-					f.Coefficients[i] = number(bits)
-				}
-				f.Coefficients[0] = number(bitLengths.Draw(t, "lead bits"))
-				polys = append(polys, f)
-			}
-			return polys
-		}
-		reducers := draw(3, 2)
-		if rapid.Bool().Draw(t, "constant") {
-			reducers = append(reducers, ring.Term(number(bitLengths.Draw(t, "constant bits")), monomial.One))
-		}
-		sameRemainders(t, matrixOf(t, ring, reducers, draw(3, 6), 1))
-	})
-}
-
-// Each of 600 reducers adds the largest product of two digits to one cell, which
-// would pass 2^63 if nothing were carried. The second size has more planes than
-// one pass takes.
-func TestLimbsAreCarriedBeforeTheyOverflow(t *testing.T) {
-	for _, bits := range []uint{30, 30000} {
-		const n = 600
-		ring := testkit.IntegerRing(testkit.Grevlex(2), 2, 0)
-		large := coeff.AdoptInt(new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), bits), big.NewInt(1)))
-		var reducers []poly.Poly[coeff.Int]
-		var row poly.Poly[coeff.Int]
-		for i := range int32(n) {
-			m := ring.Table.Intern([]int32{n - i, i}, 0)
-			reducers = append(reducers, ring.Add(ring.Term(coeff.NewInt(1), m), ring.Term(large, monomial.One)))
-			row.Append(coeff.NewInt(1<<25-1), m)
-		}
-		got := sameRemainders(t, matrixOf(t, ring, reducers, []poly.Poly[coeff.Int]{row}, 1))
-		if want := ring.Domain.Mul(large, coeff.NewInt(-n*(1<<25-1))); !ring.Domain.Equal(got[0].LeadCoefficient(), want) {
-			t.Errorf("%d bits: the sum is wrong", bits)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"staircase/internal/basis"
+	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
@@ -58,7 +59,6 @@ func (s *listSets[C]) find(support *poly.Support[C]) *listSet {
 // A use is what the multiples of one element have in common.
 type use struct {
 	source int32    // plus 1
-	before int32    // its inherited source, plus 1
 	lists  *listSet // of its support, or nil
 }
 
@@ -91,8 +91,8 @@ func (x *expansion[C]) use(element basis.Index) *use {
 	f := x.basis.At(element)
 	monomials, tail := f.Tail()
 	s := source[C]{lead: f.LeadCoefficient(), tail: tail, element: element, top: f.Lead(), monomials: monomials}
-	if s.digits = x.inheritedDigits(u, tail); s.digits == nil {
-		s.digits = x.matrix.newSource(s.lead, tail).digits
+	if _, ok := any(x.basis.Ring.Domain).(coeff.Integers); ok {
+		s.digits = x.planes.get(element, any(tail).([]coeff.Int), x.basis.Has)
 	}
 	x.matrix.sources = append(x.matrix.sources, s)
 	u.source = int32(len(x.matrix.sources))

@@ -41,14 +41,3 @@ func (s *sweep[C]) reducer(at int32) ([]monomial.ID, *source[C]) {
 	p := s.pivots[int(at)-len(m.reducers)]
 	return p.poly.Monomials[1:], &p.source
 }
-
-// pivot returns the reducer of a column as a polynomial. A multiple on a shared support
-// may bring coefficients that are zero.
-func (s *sweep[C]) pivot(column monomial.ID) poly.Poly[C] {
-	at := s.reducerOf[column]
-	if own := int(at) - len(s.matrix.reducers); own >= 0 {
-		return s.pivots[own].poly
-	}
-	columns, c := s.reducer(at)
-	return poly.Poly[C]{Monomials: append([]monomial.ID{column}, columns...), Coefficients: append([]C{c.lead}, c.tail...)}
-}

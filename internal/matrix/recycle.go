@@ -30,12 +30,15 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 	// Near the limit the basis may need the memory first.
 	if !b.fits(m.Ring.Table.Len() * (columnBytes + b.blockColumnBytes())) {
 		*m = Matrix[C]{}
+		b.limbs.take(func() *limbs { return nil })
 		return
 	}
 	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, schedule: m.scheduled}
 	if withTable {
 		// Moving the table now makes a stray use of it fail, where it would else misread.
 		*s.columns, *m.Ring.Table, s.legacy = *m.Ring.Table, monomial.Table{}, m.legacy
+	} else if len(m.hermites.idle) > 0 {
+		s.columns = m.Ring.Table.Successor() // the pivots of a Hermite form are only read
 	}
 	b.spent.give(s)
 	*m = Matrix[C]{}

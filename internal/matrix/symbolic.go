@@ -25,6 +25,8 @@ type Builder[C any] struct {
 	fits     func(bytes int) bool // that many more, within the memory limit
 	spent    *spares[*space[C]]
 	dividers *spares[*divider[C]]
+	limbs    *spares[*limbs]
+	planes   *planeCache
 
 	leastLegacy int // the constant, but for tests
 }
@@ -32,7 +34,7 @@ type Builder[C any] struct {
 // NewBuilder returns a Builder for b, whose elements have normalised lead
 // coefficients.
 func NewBuilder[C any](b *basis.Basis[C]) *Builder[C] {
-	return &Builder[C]{basis: b, field: fieldOf(b.Ring.Domain), threads: 1, fits: memory.Fits, spent: new(spares[*space[C]]), dividers: new(spares[*divider[C]]), leastLegacy: leastLegacy}
+	return &Builder[C]{basis: b, field: fieldOf(b.Ring.Domain), threads: 1, fits: memory.Fits, spent: new(spares[*space[C]]), dividers: new(spares[*divider[C]]), limbs: new(spares[*limbs]), planes: new(planeCache), leastLegacy: leastLegacy}
 }
 
 // Threads returns the same Builder with up to n goroutines for each matrix.
@@ -85,7 +87,7 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 			return m.scheduled
 		})
 	}
-	m.surveyed = sync.OnceValue(m.survey)
+	m.surveyed, m.successors, m.limbs = sync.OnceValue(m.survey), sync.OnceValue(m.findSuccessors), b.limbs
 	return m, nil
 }
 

@@ -56,6 +56,14 @@ func (t *Table) ForkOver(spent *Table) *Table {
 	return fork.start()
 }
 
+// Successor is Fork for a table that is likely to be as large. It takes the index, so t can still
+// be a source of monomials, but none can be found in it or added to it.
+func (t *Table) Successor() *Table {
+	fork := &Table{layout: t.layout, words: make([]uint64, 0, 2*len(t.words)), hashes: make([]uint64, 0, 2*len(t.hashes)), slots: t.slots[:0]}
+	t.slots = nil
+	return fork.start()
+}
+
 // Err returns ErrOverflow once any product has overflowed. Such a product comes
 // back as One, so whoever multiplies must ask before trusting the outcome.
 func (t *Table) Err() error { return t.err }

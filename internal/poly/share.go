@@ -14,14 +14,14 @@ const shortestShared = 24
 
 // leastDensity is the share of a padded tail that must not be zero, or more than 1
 // where no tail is padded. Over F_q a bundle of four costs 0.4 of four single rows, and
-// chance alone makes one coefficient in q zero. Over Z sharing spares only the looking
-// up of monomials, a twentieth of the work.
+// chance alone makes one coefficient in q zero. Over Z a bundle spares loads and stores but no
+// products, and any share from 0.4 to 0.6 does about as well.
 func (r *Ring[C]) leastDensity() float64 {
 	if field := coeff.Packing(r.Domain); field != nil && r.Algebra == nil {
 		return 0.4 * (1 - 0.7*math.Exp2(-field.Bits()))
 	}
 	if _, ok := any(r.Domain).(coeff.Integers); ok && r.Algebra == nil {
-		return 0.95
+		return 0.6
 	}
 	return 2
 }

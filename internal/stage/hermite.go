@@ -34,6 +34,7 @@ type hermiteStage[C any] struct {
 	unreduced []*pivotColumn
 	window    int                    // bounds the running tasks
 	running   map[int]hermiteTask[C] // by job
+	width     int                    // the least that any task has reported, or 0
 	// The work for one item in the latest result of each kind.
 	rowWork, leftoverWork, tailWork int64
 }
@@ -65,7 +66,7 @@ func hermiteForm[C any](ctx context.Context, r *Run[C], plan matrix.Plan, build 
 			if items == nil {
 				break
 			}
-			s.running[jobs] = hermiteTask[C]{s.share(), items, settleEvery * s.patience()}
+			s.running[jobs] = hermiteTask[C]{s.share(), items, settleEvery * s.patience(), s.width}
 			stream.Add(s.job(s.running[jobs], s.pivots.all))
 		}
 		if stream.Pending() == 0 {
@@ -103,12 +104,12 @@ func (s *hermiteStage[C]) nextItems() hermiteItems[C] {
 	}
 	switch {
 	case len(s.leftovers) > 0 && s.leftoversDue():
-		n := min(itemsFor(s.leftoverWork, s.rowWork), len(s.leftovers))
+		n := min(s.itemsFor(s.leftoverWork, s.rowWork), len(s.leftovers))
 		items := s.leftovers[:n:n]
 		s.leftovers = s.leftovers[n:]
 		return items
 	case len(s.unreduced) > 0:
-		items := make(tails[C], min(itemsFor(s.tailWork, s.rowWork), max(s.evenShare(len(s.unreduced)), itemsFor(s.tailWork, s.rowWork)/2), len(s.unreduced)))
+		items := make(tails[C], min(s.itemsFor(s.tailWork, s.rowWork), max(s.evenShare(len(s.unreduced)), s.itemsFor(s.tailWork, s.rowWork)/2), len(s.unreduced)))
 		for i := range items {
 			items[i] = s.unreduced[i].number
 		}
@@ -138,7 +139,7 @@ func (s *hermiteStage[C]) nextRows() rowRange[C] {
 	}
 	items := *first
 	if s.slots() > 1 {
-		items.end = first.start + min(itemsFor(s.rowWork, 0), s.evenShare(waiting), first.len())
+		items.end = first.start + min(s.itemsFor(s.rowWork, 0), s.evenShare(waiting), first.len())
 	}
 	if first.start = items.end; first.len() == 0 {
 		s.rows = s.rows[1:]
@@ -152,7 +153,7 @@ func (s *hermiteStage[C]) leftoversDue() bool {
 	if s.slots() == 1 {
 		return len(s.unreduced) == 0
 	}
-	return !s.insertsLeftovers() || itemsFor(s.leftoverWork, s.rowWork) <= 2
+	return !s.insertsLeftovers() || s.itemsFor(s.leftoverWork, s.rowWork) <= 2
 }
 
 func (s *hermiteStage[C]) insertsLeftovers() bool {
@@ -171,14 +172,15 @@ func (s *hermiteStage[C]) tailsDue() bool {
 
 // itemsFor returns the number of items that fill a task, from the work for one, or else
 // from a guess at it.
-func itemsFor(work, guess int64) int {
+func (s *hermiteStage[C]) itemsFor(work, guess int64) int {
 	if work == 0 {
 		work = guess
 	}
 	if work == 0 {
 		return 1
 	}
-	return int(max(hermiteWork/work, 1))
+	width := int64(max(s.width, 1))
+	return int(max(hermiteWork/work/width, 1) * width)
 }
 
 func (s *hermiteStage[C]) evenShare(items int) int {
@@ -208,6 +210,9 @@ func (s *hermiteStage[C]) share() int {
 func (s *hermiteStage[C]) merge(job int, result hermiteResult[C]) {
 	t, found, work := s.running[job], result.found, 1+result.work/int64(result.done)
 	delete(s.running, job)
+	if s.width == 0 || 0 < result.width && result.width < s.width {
+		s.width = result.width
+	}
 	if _, reduces := t.items.(tails[C]); !reduces && s.narrows(found) && s.pivots.moved > t.pivots {
 		found, result = nil, hermiteResult[C]{}
 	}
@@ -278,7 +283,7 @@ func (s *hermiteStage[C]) job(t hermiteTask[C], pivots []*remainder[C]) task.Job
 		Split:   s.split(t, pivots),
 		Compute: func(ctx context.Context) (hermiteResult[C], error) { return s.here.compute(ctx, t) },
 		Request: func() []byte {
-			request := &wirepb.HermiteTask{Pivots: uint32(t.pivots), Moves: uint32(t.moves)}
+			request := &wirepb.HermiteTask{Pivots: uint32(t.pivots), Moves: uint32(t.moves), Width: uint32(t.width)}
 			t.items.encode(s.ring, request)
 			return wire.Marshal(request)
 		},
@@ -295,6 +300,7 @@ func (s *hermiteStage[C]) decode(data []byte, items hermiteItems[C], pivots []*r
 		return result, err
 	}
 	result.done, result.leftovers, result.work = int(encoded.GetDone()), int(encoded.GetLeftovers()), int64(min(encoded.GetWork(), 1<<62))
+	result.width = int(min(encoded.GetWidth(), 1<<8))
 	fits := 0 < result.done && result.done <= items.len() && 0 <= result.leftovers && result.leftovers <= len(result.found)
 	if numbers, ok := items.(tails[C]); fits && ok {
 		fits = s.keepsLeads(result, numbers, pivots)

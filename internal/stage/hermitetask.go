@@ -106,11 +106,12 @@ type hermiteTask[C any] struct {
 	// moves new lead terms end it. A task that goes on finding pivots keeps them from the
 	// others, whose work on the same columns is then wasted.
 	moves int
+	width int // as in matrix.Limits
 }
 
 // hermiteResult is matrix.Steps, with its pivots and then its leftovers in one list.
 type hermiteResult[C any] struct {
-	found           []*remainder[C]
-	done, leftovers int
-	work            int64
+	found                  []*remainder[C]
+	done, leftovers, width int
+	work                   int64
 }

@@ -99,9 +99,9 @@ func (x *hermiteMatrix[C]) compute(ctx context.Context, t hermiteTask[C]) (hermi
 		return hermiteResult[C]{}, err
 	}
 	defer task.Spend(ctx, t.items.phase())()
-	steps, err := t.items.take(ctx, x, m.Hermite(pivots, matrix.Limits{Work: hermiteWork, Moves: t.moves}))
+	steps, err := t.items.take(ctx, x, m.Hermite(pivots, matrix.Limits{Work: hermiteWork, Moves: t.moves, Width: t.width}))
 	found := remaindersOf(m.Ring.Table, append(steps.Pivots, steps.Leftovers...))
-	return hermiteResult[C]{found: found, done: steps.Done, leftovers: len(steps.Leftovers), work: steps.Work}, err
+	return hermiteResult[C]{found: found, done: steps.Done, leftovers: len(steps.Leftovers), width: steps.Width, work: steps.Work}, err
 }
 
 // hermiteWorker is a replica's side of the Hermite forms.
@@ -170,7 +170,7 @@ func (w *hermiteWorker[C]) Do(ctx context.Context, body []byte) ([]byte, error) 
 	if err != nil {
 		return nil, err
 	}
-	result, err := w.matrix.compute(ctx, hermiteTask[C]{int(request.GetPivots()), items, int(request.GetMoves())})
+	result, err := w.matrix.compute(ctx, hermiteTask[C]{int(request.GetPivots()), items, int(request.GetMoves()), int(request.GetWidth())})
 	if err != nil {
 		return nil, err
 	}
@@ -181,7 +181,7 @@ func (w *hermiteWorker[C]) Do(ctx context.Context, body []byte) ([]byte, error) 
 // compare them. The matrix has been built.
 func (x *hermiteMatrix[C]) encode(result hermiteResult[C]) []byte {
 	return wire.Marshal(&wirepb.HermiteResult{
-		Done: uint32(result.done), Work: uint64(result.work), Leftovers: uint32(result.leftovers), Polynomials: x.encodeFound(result.found),
+		Done: uint32(result.done), Width: uint32(result.width), Work: uint64(result.work), Leftovers: uint32(result.leftovers), Polynomials: x.encodeFound(result.found),
 	})
 }
 

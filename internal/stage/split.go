@@ -47,7 +47,7 @@ func joinBatches[C any](ring *poly.Ring[C], first, second poly.Batch[C]) poly.Ba
 // any task that ends early.
 func (s *hermiteStage[C]) split(t hermiteTask[C], pivots []*remainder[C]) task.Split[hermiteResult[C]] {
 	return task.FirstHalf(t.items.len(), func(n int) task.Job[hermiteResult[C]] {
-		return s.job(hermiteTask[C]{t.pivots, t.items.first(n), t.moves}, pivots)
+		return s.job(hermiteTask[C]{t.pivots, t.items.first(n), t.moves, t.width}, pivots)
 	})
 }
 

@@ -99,10 +99,9 @@ func loop(n reg.Register, step int, body func(i reg.Register)) {
 // A shape is one way to add multiples of sparse rows to a block.
 type shape struct {
 	name   string
-	lanes  int // accumulators for each column
-	rows   int // added in one pass
-	every  int // products between two folds; 0 never folds
-	signed bool
+	lanes  int  // accumulators for each column
+	rows   int  // added in one pass
+	every  int  // products between two folds; 0 never folds
 	packed bool // each bit is a lane of its own, over F_2
 }
 
@@ -147,10 +146,7 @@ func (w width) scatter(s shape) {
 		rows[row] = pointerAt(Mem{Base: bundle, Disp: 8 * row})
 	}
 	multiply, add, shift := VPMULUDQ, VPADDQ, uint64(7)
-	switch {
-	case s.signed:
-		multiply = VPMULDQ
-	case s.packed:
+	if s.packed {
 		multiply, add = VPMULLD, w.xor
 	}
 	if s.lanes == 8 {
@@ -285,9 +281,6 @@ func main() {
 			w.scatter(shape{name: fmt.Sprintf("prime%dFold%d", rows, every), lanes: 16, rows: rows, every: every})
 			w.scatter(shape{name: fmt.Sprintf("narrow%dFold%d", rows, every), lanes: 8, rows: rows, every: every})
 		}
-		for _, rows := range []int{1, 2, 4} {
-			w.scatter(shape{name: fmt.Sprintf("digits%d", rows), lanes: 8, rows: rows, signed: true})
-		}
 		for _, every := range []int{0, 2, 4} {
 			w.dense(fmt.Sprintf("denseFold%d", every), every)
 			w.tile(every)
@@ -304,5 +297,6 @@ func main() {
 	prefetch()
 	byteFields()
 	machines()
+	integers()
 	Generate()
 }

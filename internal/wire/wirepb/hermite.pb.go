@@ -79,7 +79,9 @@ type HermiteTask struct {
 	//	*HermiteTask_Tails
 	Items isHermiteTask_Items `protobuf_oneof:"items"`
 	// It ends after so many new lead terms.
-	Moves         uint32 `protobuf:"varint,5,opt,name=moves,proto3" json:"moves,omitempty"`
+	Moves uint32 `protobuf:"varint,5,opt,name=moves,proto3" json:"moves,omitempty"`
+	// The rows that it sweeps side by side, or 0 if it is to find that out.
+	Width         uint32 `protobuf:"varint,6,opt,name=width,proto3" json:"width,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -158,6 +160,13 @@ func (x *HermiteTask) GetTails() *PivotNumbers {
 func (x *HermiteTask) GetMoves() uint32 {
 	if x != nil {
 		return x.Moves
+	}
+	return 0
+}
+
+func (x *HermiteTask) GetWidth() uint32 {
+	if x != nil {
+		return x.Width
 	}
 	return 0
 }
@@ -290,8 +299,10 @@ type HermiteResult struct {
 	Work uint64 `protobuf:"varint,2,opt,name=work,proto3" json:"work,omitempty"`
 	// After insertions: pivots with new lead terms, and then leftovers. After tails:
 	// one for each item taken, zero if it was reduced already.
-	Polynomials   *Polynomials `protobuf:"bytes,3,opt,name=polynomials,proto3" json:"polynomials,omitempty"`
-	Leftovers     uint32       `protobuf:"varint,4,opt,name=leftovers,proto3" json:"leftovers,omitempty"`
+	Polynomials *Polynomials `protobuf:"bytes,3,opt,name=polynomials,proto3" json:"polynomials,omitempty"`
+	Leftovers   uint32       `protobuf:"varint,4,opt,name=leftovers,proto3" json:"leftovers,omitempty"`
+	// The width that suits the numbers that the task has met.
+	Width         uint32 `protobuf:"varint,5,opt,name=width,proto3" json:"width,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -350,6 +361,13 @@ func (x *HermiteResult) GetPolynomials() *Polynomials {
 func (x *HermiteResult) GetLeftovers() uint32 {
 	if x != nil {
 		return x.Leftovers
+	}
+	return 0
+}
+
+func (x *HermiteResult) GetWidth() uint32 {
+	if x != nil {
+		return x.Width
 	}
 	return 0
 }
@@ -422,24 +440,26 @@ const file_staircase_v1_hermite_proto_rawDesc = "" +
 	"\n" +
 	"\x1astaircase/v1/hermite.proto\x12\fstaircase.v1\x1a\x1astaircase/v1/algebra.proto\"E\n" +
 	"\x0ePolynomialList\x123\n" +
-	"\abatches\x18\x01 \x03(\v2\x19.staircase.v1.PolynomialsR\abatches\"\xe4\x01\n" +
+	"\abatches\x18\x01 \x03(\v2\x19.staircase.v1.PolynomialsR\abatches\"\xfa\x01\n" +
 	"\vHermiteTask\x12\x16\n" +
 	"\x06pivots\x18\x01 \x01(\rR\x06pivots\x12,\n" +
 	"\x04rows\x18\x02 \x01(\v2\x16.staircase.v1.RowRangeH\x00R\x04rows\x12<\n" +
 	"\tleftovers\x18\x03 \x01(\v2\x1c.staircase.v1.PolynomialListH\x00R\tleftovers\x122\n" +
 	"\x05tails\x18\x04 \x01(\v2\x1a.staircase.v1.PivotNumbersH\x00R\x05tails\x12\x14\n" +
-	"\x05moves\x18\x05 \x01(\rR\x05movesB\a\n" +
+	"\x05moves\x18\x05 \x01(\rR\x05moves\x12\x14\n" +
+	"\x05width\x18\x06 \x01(\rR\x05widthB\a\n" +
 	"\x05items\"2\n" +
 	"\bRowRange\x12\x14\n" +
 	"\x05start\x18\x01 \x01(\rR\x05start\x12\x10\n" +
 	"\x03end\x18\x02 \x01(\rR\x03end\"(\n" +
 	"\fPivotNumbers\x12\x18\n" +
-	"\anumbers\x18\x01 \x03(\rR\anumbers\"\x92\x01\n" +
+	"\anumbers\x18\x01 \x03(\rR\anumbers\"\xa8\x01\n" +
 	"\rHermiteResult\x12\x12\n" +
 	"\x04done\x18\x01 \x01(\rR\x04done\x12\x12\n" +
 	"\x04work\x18\x02 \x01(\x04R\x04work\x12;\n" +
 	"\vpolynomials\x18\x03 \x01(\v2\x19.staircase.v1.PolynomialsR\vpolynomials\x12\x1c\n" +
-	"\tleftovers\x18\x04 \x01(\rR\tleftovers\"\xaf\x01\n" +
+	"\tleftovers\x18\x04 \x01(\rR\tleftovers\x12\x14\n" +
+	"\x05width\x18\x05 \x01(\rR\x05width\"\xaf\x01\n" +
 	"\x0fHermiteProgress\x124\n" +
 	"\x06pivots\x18\x01 \x01(\v2\x1c.staircase.v1.PolynomialListR\x06pivots\x12:\n" +
 	"\tleftovers\x18\x02 \x01(\v2\x1c.staircase.v1.PolynomialListR\tleftovers\x12*\n" +

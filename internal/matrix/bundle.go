@@ -1,0 +1,90 @@
+package matrix
+
+import (
+	"staircase/internal/kernel"
+	"staircase/internal/monomial"
+)
+
+// Over Z the cells of a large matrix fit no cache, so the time goes by the passes over them.
+// Reducers with one column list can share a pass. The end that a reducer has in common with
+// the next one on its list lies below that one's lead, so it can wait for that one's quotient.
+
+// A successor is the next reducer on the list of another.
+type successor struct {
+	lead   monomial.ID
+	common int32 // the length of its tail, or 0 if nothing should wait for it
+}
+
+// leastCommon is the length from which waiting repays its cost.
+const leastCommon = 32
+
+// findSuccessors returns them by reducer.
+func (m *Matrix[C]) findSuccessors() []successor {
+	if m.lists == 0 {
+		return nil
+	}
+	successors, next := make([]successor, len(m.reducers)), make([]successor, m.lists)
+	for i := len(m.reducers) - 1; i >= 0; i-- {
+		if l := &m.reducers[i]; l.list != none && l.columns.kept() && l.length >= leastCommon {
+			successors[i], next[l.list] = next[l.list], successor{l.lead, l.length}
+		}
+	}
+	return successors
+}
+
+// A bundle is multiples of some reducers on one list, as far as they are still to be subtracted.
+type bundle struct {
+	kernel.Products
+	columns []monomial.ID
+}
+
+// advance subtracts a bundle in all its columns but the last few.
+func (a *integerRows) advance(b *bundle, but int) {
+	if n := len(b.columns) - but; n > 0 {
+		a.pass(&b.Products, 0, b.columns, but)
+		b.columns = b.columns[n:]
+	}
+	if but == 0 {
+		b.Clear()
+	}
+}
+
+// join subtracts the number in hand times a reducer, as a part of a bundle or of a new one.
+func (a *integerRows) join(b *bundle, columns []monomial.ID, row *digitPlanes) *bundle {
+	if a.grow(row.growth(len(row.planes))); b == nil {
+		b = a.newBundle()
+	}
+	if b.Len()+len(row.planes) > kernel.Terms {
+		a.advance(b, 0)
+	}
+	if b.Len() == 0 {
+		b.columns = columns
+	} else if len(columns) > len(b.columns) {
+		a.subtractPlanes(columns, row.planes, 0, len(b.columns))
+	}
+	a.advance(b, len(columns))
+	a.addPlanes(&b.Products, row.planes, 0, 0)
+	return b
+}
+
+// postpone lets a bundle wait for the successor of a reducer, if there is one.
+func (a *integerRows) postpone(b *bundle, next successor) {
+	if b.Len() == kernel.Terms {
+		next.common = 0
+	}
+	if a.advance(b, int(next.common)); b.Len() == 0 {
+		a.idle = append(a.idle, b)
+		return
+	}
+	a.single[0], a.due[next.lead] = next.lead, b
+	a.mark(a.single[:])
+}
+
+func (a *integerRows) newBundle() *bundle {
+	if len(a.idle) == 0 {
+		return new(bundle)
+	}
+	b := a.idle[len(a.idle)-1]
+	a.idle = a.idle[:len(a.idle)-1]
+	return b
+}
