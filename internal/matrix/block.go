@@ -59,6 +59,7 @@ func (s *schedule) takeBlock(lanes int, how way) *block {
 	b.spare = b.multiplier(int32(slots + 1))
 	clear(b.acc[:b.dirty])
 	if b.dirty = b.kernel.Cell * len(m.reducerOf); len(b.acc) < b.dirty {
+		memory.Discard(b.acc)
 		b.acc = memory.Aligned[uint64](b.dirty * 5 / 4) // the next matrix tends to be larger
 	}
 	return b
@@ -116,8 +117,8 @@ func (s *schedule) reduceRows(ctx context.Context, start, end int, how way) ([]w
 	return remainders, nil
 }
 
-// combine returns the remainders of one block of random combinations of the first rows.
-func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes, rows int) (Dense, error) {
+// combine returns the remainders of one block of random combinations of some rows.
+func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes int, rows Span) (Dense, error) {
 	dense, err := s.combination(ctx, lanes, rows, func(_ int, factors []uint32) { s.field.RandomRow(rng, factors) })
 	left := s.leftTable()
 	for i, column := range dense.Columns {
@@ -127,16 +128,16 @@ func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes, rows int)
 	return dense, err
 }
 
-// combination returns the remainders of up to a block of combinations of the first rows. It asks
+// combination returns the remainders of up to a block of combinations of some rows. It asks
 // for the factors of one row after another.
-func (s *schedule) combination(ctx context.Context, lanes, rows int, factors func(row int, values []uint32)) (Dense, error) {
+func (s *schedule) combination(ctx context.Context, lanes int, rows Span, factors func(row int, values []uint32)) (Dense, error) {
 	b := s.takeBlock(lanes, s.combining)
 	defer s.spares.give(b)
 	if s.combining == bySchedule {
-		clear(b.active[rows:len(s.matrix.rows)])
-		clear(b.multipliers[rows*b.kernel.Multiplier : len(s.matrix.rows)*b.kernel.Multiplier])
+		clear(b.active[:len(s.matrix.rows)])
+		clear(b.multipliers[:len(s.matrix.rows)*b.kernel.Multiplier])
 	}
-	for slot := range rows {
+	for slot := rows.Start; slot < rows.End; slot++ {
 		l, multiplier := &s.multiples[slot], b.spare
 		if s.combining == bySchedule {
 			multiplier, b.active[slot] = b.multiplier(int32(slot)), true
@@ -147,7 +148,7 @@ func (s *schedule) combination(ctx context.Context, lanes, rows int, factors fun
 			b.addTail(l, multiplier)
 		}
 	}
-	free, err := b.reduce(ctx, s.combining, s.matrix.rows[:rows], true)
+	free, err := b.reduce(ctx, s.combining, s.matrix.rows[rows.Start:rows.End], true)
 	if err != nil {
 		return Dense{}, err
 	}

@@ -38,7 +38,7 @@ func matrixOf[C any](t rapid.TB, ring *poly.Ring[C], reducers, rows []poly.Poly[
 			t.Fatal(err)
 		}
 		if all = append(all, m); len(all) == 2 {
-			_, _ = m.Combine(ended, matrix.CombinationsTask{Insist: true}) // it is meant to fail
+			_, _ = m.Combine(ended, matrix.CombinationsTask{Span: matrix.Span{End: 3}, Insist: true}) // it is meant to fail
 			builder.Release(m)
 		}
 	}
@@ -120,7 +120,7 @@ func TestEveryMethodOverPrimeFieldsAgrees(t *testing.T) {
 		var random []matrix.Dense
 		for stream := range uint64(8) {
 			m.Prefer(m.Ways()[2+stream/4])
-			batch, err := m.Combine(ctx, matrix.CombinationsTask{Seed: 9, Stream: stream, Narrow: stream%2 == 0, Insist: true})
+			batch, err := m.Combine(ctx, matrix.CombinationsTask{Span: matrix.Span{End: len(want)}, Seed: 9, Stream: stream, Narrow: stream%2 == 0, Insist: true})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -244,10 +244,9 @@ func (s *schedule) probe(ctx context.Context, p Probe) (Dense, error) {
 	if err != nil {
 		return Dense{}, err
 	}
-	rows := p.rows(len(s.matrix.rows))
 	got, width := Dense{Table: s.matrix.table, Columns: s.free}, s.field.Width
 	for words := range slices.Chunk(factors, BlockRows(s.field)) {
-		left, err := s.combination(ctx, len(words), rows, func(row int, values []uint32) {
+		left, err := s.combination(ctx, len(words), Span{End: p.end()}, func(row int, values []uint32) {
 			for lane, word := range words {
 				s.field.Set(values, lane, s.field.At(word, row))
 			}
@@ -269,14 +268,14 @@ func (s *schedule) probe(ctx context.Context, p Probe) (Dense, error) {
 	return got, nil
 }
 
-// rows returns how many of all rows lie in the prefix that the claims have used.
-func (p Probe) rows(all int) (used int) {
+// end is that of the rows which the claims have used.
+func (p Probe) end() (used int) {
 	for _, claim := range p.Claims {
 		switch t := claim.Task.(type) {
 		case RowsTask:
 			used = max(used, t.End)
 		case CombinationsTask:
-			used = max(used, all-t.Omitted)
+			used = max(used, t.End)
 		}
 	}
 	return used
@@ -289,20 +288,19 @@ func (s *schedule) probeFactors(p Probe) (wordSums, error) {
 	for _, claim := range p.Claims {
 		switch t := claim.Task.(type) {
 		case RowsTask:
-			if t.Start < 0 || t.Start > t.End || t.End > rows {
+			if !Span(t).within(rows) {
 				return nil, ErrTask
 			}
 			sums.addEach(s.field, consecutive[int32](t.Start, t.End-t.Start), p.weights(s.field, claim.Number, t.End-t.Start))
 		case CombinationsTask:
-			if t.Omitted < 0 || t.Omitted >= rows {
+			if !t.within(rows) || t.Len() == 0 {
 				return nil, ErrTask
 			}
 			// The factors of the task are drawn again, in the order of combine.
-			rows := rows - t.Omitted
 			shape := s.field.Block(t.Narrow, 0).Shape
-			drawn := make([]uint32, rows*shape.Values)
+			drawn := make([]uint32, t.Len()*shape.Values)
 			s.field.RandomRow(t.random(), drawn)
-			sums.addLists(s.field, consecutive[int32](0, rows), s.field.Transposed(drawn, shape.Lanes, shape.Lanes), p.weights(s.field, claim.Number, shape.Lanes))
+			sums.addLists(s.field, consecutive[int32](t.Start, t.Len()), s.field.Transposed(drawn, shape.Lanes, shape.Lanes), p.weights(s.field, claim.Number, shape.Lanes))
 		default:
 			return nil, ErrTask
 		}

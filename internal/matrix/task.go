@@ -14,15 +14,22 @@ import (
 // Task is one of the kinds of task of a round of F4.
 type Task interface{ matrixTask() }
 
-// RowsTask asks for the remainders of the rows from Start up to End.
-type RowsTask struct{ Start, End int }
+// A Span is the rows from Start up to End.
+type Span struct{ Start, End int }
 
-// CombinationsTask asks for the remainders of a block of combinations of rows, with
+// Len is their number.
+func (s Span) Len() int { return s.End - s.Start }
+
+func (s Span) within(rows int) bool { return 0 <= s.Start && s.Start <= s.End && s.End <= rows }
+
+// RowsTask asks for the remainders of some rows.
+type RowsTask Span
+
+// CombinationsTask asks for the remainders of a block of combinations of some rows, with
 // independent and uniform factors drawn from the two seeds.
 type CombinationsTask struct {
 	Seed, Stream uint64
-	// Omitted is the number of last rows that take no part.
-	Omitted int
+	Span
 	// Narrow asks for half the rows, which is sooner done. Only odd small primes have such blocks.
 	Narrow bool
 	// Insist asks for them even if the rows themselves would be reduced sooner.
@@ -66,7 +73,7 @@ func (m *Matrix[C]) ReduceRows(ctx context.Context, t RowsTask) (batch poly.Batc
 	m.lent.Store(true)
 	batch.Table = m.Ring.Table
 	switch {
-	case t.Start < 0 || t.Start > t.End || t.End > len(m.rows):
+	case !Span(t).within(len(m.rows)):
 		err = ErrTask
 	case m.surveyed().way != bySweeps:
 		var rows []wordPoly
@@ -83,12 +90,12 @@ func (m *Matrix[C]) ReduceRows(ctx context.Context, t RowsTask) (batch poly.Batc
 func (m *Matrix[C]) Combine(ctx context.Context, t CombinationsTask) (Dense, error) {
 	defer task.Spend(ctx, task.Rows)()
 	switch {
-	case m.schedule == nil || m.tailsOnly || t.Omitted < 0 || t.Omitted > len(m.rows):
+	case m.schedule == nil || m.tailsOnly || !t.within(len(m.rows)):
 		return Dense{}, ErrTask
 	case !t.Insist && !m.surveyed().combinations:
 		return Dense{}, nil
 	}
-	return m.schedule().combine(ctx, t.random(), t.Rows(m.field), len(m.rows)-t.Omitted)
+	return m.schedule().combine(ctx, t.random(), t.Rows(m.field), t.Span)
 }
 
 // Rows is the number of rows that the task gives over a field.
@@ -96,7 +103,7 @@ func (t CombinationsTask) Rows(field *linalg.Field) int { return field.Block(t.N
 
 // random is the source of the task's factors.
 func (t CombinationsTask) random() *rand.Rand {
-	return rand.New(rand.NewPCG(scramble(t.Seed, t.Stream, uint64(t.Omitted))))
+	return rand.New(rand.NewPCG(scramble(t.Seed, t.Stream, uint64(t.Start), uint64(t.End))))
 }
 
 // scramble turns up to four seeds that differ in a few bits into unrelated ones.

@@ -49,3 +49,11 @@ func Aligned[W uint64 | int64](n int) []W {
 	skip := int(-uintptr(unsafe.Pointer(&words[0])) % 64 / 8)
 	return words[skip : skip+n : skip+n]
 }
+
+// Discard gives the system the pages of a large slice that has been outgrown, so that they do not
+// count beside its successor until the next collection. Its contents are lost.
+func Discard(s []uint64) {
+	if len(s) >= 4*hugePage {
+		adviseUnneeded(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), 8*len(s)))
+	}
+}

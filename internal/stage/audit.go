@@ -30,8 +30,8 @@ type audit[C any] struct {
 	miss    float64
 	claimed *matrix.Claimed[task.WorkerID]
 	sources []task.WorkerID
-	generic map[task.WorkerID]int // how many random combinations of the longest prefix each has given
-	omitted int                   // the rows after that
+	generic map[matrix.Span]map[task.WorkerID]int // how many random combinations of some rows each has given
+	plain   bool                                  // some results are rows themselves
 
 	// Set by the probes.
 	digest   []byte
@@ -45,7 +45,7 @@ func newAudit[C any](s *matrixStage[C]) *audit[C] {
 		return nil
 	}
 	// A round has up to two probes, or one and the test of its auditor.
-	a := &audit[C]{matrixStage: s, field: field, round: s.run.Progress.Rounds, odds: missOdds(s.run.Progress.Rounds, 2), generic: map[task.WorkerID]int{}}
+	a := &audit[C]{matrixStage: s, field: field, round: s.run.Progress.Rounds, odds: missOdds(s.run.Progress.Rounds, 2), generic: map[matrix.Span]map[task.WorkerID]int{}}
 	words, miss := matrix.ProbeWords(field, a.odds)
 	a.miss, a.claimed = miss, matrix.NewClaimed[task.WorkerID](field, s.basis.Ring.Table, rand.Uint64(), words)
 	return a
@@ -67,12 +67,12 @@ func (s *matrixStage[C]) note(ctx context.Context, t matrix.Task, result matrix.
 	switch t := t.(type) {
 	case matrix.CombinationsTask:
 		a.claimed.AddCombinations(from, t, result.Dense)
-		if t.Omitted != a.omitted {
-			a.omitted = t.Omitted
-			clear(a.generic)
+		if a.generic[t.Span] == nil {
+			a.generic[t.Span] = map[task.WorkerID]int{}
 		}
-		a.generic[from] += len(result.Dense.Rows)
+		a.generic[t.Span][from] += len(result.Dense.Rows)
 	case matrix.RowsTask:
+		a.plain = true
 		matrix.AddRows(a.claimed, from, t, result.Remainders, s.plan.TailsOnly)
 	}
 }
@@ -123,15 +123,11 @@ func (a *audit[C]) check(ctx context.Context, beside func() error) error {
 type group struct{ sources, avoid []task.WorkerID }
 
 // groups sees to it that a damaged replica cannot vouch for itself. Any worker may audit
-// all results if the others have given enough random combinations: a matrix that differs
+// all results if the others have given enough random combinations of each span: a matrix that differs
 // from theirs would agree with all of them only by the same odds as a probe's.
 func (a *audit[C]) groups() []group {
-	total, most := 0, 0
-	for _, n := range a.generic {
-		total, most = total+n, max(most, n)
-	}
-	if float64(total-most)*a.field.Bits() >= float64(a.odds) {
-		a.miss += math.Exp2(a.field.Bits() * float64(most-total))
+	if others := a.fewestOfOthers(); float64(others)*a.field.Bits() >= float64(a.odds) {
+		a.miss += math.Exp2(-a.field.Bits() * float64(others))
 		return []group{{sources: a.sources}}
 	}
 	if len(a.sources) == 1 {
@@ -139,6 +135,22 @@ func (a *audit[C]) groups() []group {
 	}
 	first, second := a.sources[:len(a.sources)/2], a.sources[len(a.sources)/2:]
 	return []group{{first, first}, {second, second}}
+}
+
+// fewestOfOthers is the least number of combinations that a span keeps without those of one worker.
+func (a *audit[C]) fewestOfOthers() int {
+	var others []int
+	for _, given := range a.generic {
+		total, most := 0, 0
+		for _, n := range given {
+			total, most = total+n, max(most, n)
+		}
+		others = append(others, total-most)
+	}
+	if len(others) == 0 || a.plain {
+		return 0
+	}
+	return slices.Min(others)
 }
 
 // probe has the pool compute the probes, and reports whether all agree with the results.

@@ -9,14 +9,14 @@ import (
 	"staircase/internal/task"
 )
 
-// A combination of the first rows of a matrix needs only the reducers that those reach. So the span
-// of the remainders is found for one prefix of the rows after another. Each depends on the ranks
-// of those before and not on the pool, so neither does the prefix with which a round ends.
+// A combination of the first rows of a matrix needs only the reducers that those reach. So the rows are
+// cut into stretches, and one after another is exhausted. Each depends on the ranks of those before and not on
+// the pool, so neither does the stretch with which a round ends.
 
-// A prefix is the search for the span of some first rows.
-type prefix[C any] struct {
+// A stretch is some rows whose combinations are asked for until they add nothing.
+type stretch[C any] struct {
 	*echelonStage[C]
-	rows     int
+	rows     matrix.Span
 	expected int // the rank that it is likely to add
 	tasks    *task.Stream[matrix.Result[C]]
 	blocks   []matrix.CombinationsTask
@@ -24,62 +24,63 @@ type prefix[C any] struct {
 	asked, awaited int
 }
 
-// The first prefix has one in firstShare of the rows, and at least leastBlocks blocks of them. The
-// next is twice as long, or four times after one that has added less than a block. Each ends in a
+// The first stretch has one in firstShare of the rows, and at least leastBlocks blocks of them. The
+// next ends twice as far on, or four times after one that has added less than a block. Each takes a
 // block with zeros, so on the benchmarks finer steps spare no multiplication.
-const firstShare, leastBlocks, mostPrefixes = 8, 4, 4
+const firstShare, leastBlocks, mostStretches = 8, 4, 4
 
-func (s *echelonStage[C]) newPrefix(ctx context.Context, rows, expected int) *prefix[C] {
-	return &prefix[C]{echelonStage: s, rows: s.rounded(rows), expected: expected, tasks: s.Stream(ctx, s.small)}
-}
-
-func (s *echelonStage[C]) rounded(rows int) int {
-	if all := len(s.plan.Rows); s.small || 3*rows > 2*all {
-		return all
+// span leaves no short rest.
+func (s *echelonStage[C]) span(start, end int) matrix.Span {
+	if all := len(s.plan.Rows); s.small || 3*end > 2*all {
+		end = all
 	}
-	return rows
+	return matrix.Span{Start: start, End: end}
 }
 
-func (p *prefix[C]) close() {
+func (s *echelonStage[C]) newStretch(ctx context.Context, rows matrix.Span, expected int) *stretch[C] {
+	return &stretch[C]{echelonStage: s, rows: rows, expected: expected, tasks: s.Stream(ctx, s.small)}
+}
+
+func (p *stretch[C]) close() {
 	if p != nil {
 		p.tasks.Close()
 	}
 }
 
-// combine reduces random combinations of the rows until they span all remainders, or until a prefix
+// combine reduces random combinations of the rows until they span all remainders, or until a stretch
 // has a fall in degree that lets the round end. It returns the rows so spanned, which are none if the
 // matrix does not repay that.
 func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, err error) {
 	all, lanes := len(s.plan.Rows), matrix.BlockRows(s.field)
-	p := s.newPrefix(ctx, max(all/firstShare, leastBlocks*lanes), s.run.ranks.expect(all))
-	var next *prefix[C]
+	p := s.newStretch(ctx, s.span(0, max(all/firstShare, leastBlocks*lanes)), s.run.ranks.expect(all))
+	var next *stretch[C]
 	defer func() {
 		p.close()
 		next.close()
 	}()
-	// Without a wave of the next prefix in hand, the pool and the coordinator would wait for
+	// Without a wave of the next stretch in hand, the pool and the coordinator would wait for
 	// each other at each step.
 	lookAhead := func() {
-		if slots := s.run.Env.Pool.Slots(); slots > 1 && next == nil && p.rows < all {
-			next = s.newPrefix(ctx, 2*p.rows, p.expected)
-			next.ask(slots, min(next.rows-p.rows, s.mostPivots()-s.echelon.Rank()-p.awaited))
+		if slots, end := s.run.Env.Pool.Slots(), p.rows.End; slots > 1 && next == nil && end < all {
+			next = s.newStretch(ctx, s.span(end, 2*end), p.expected)
+			next.ask(slots, min(next.rows.Len(), s.mostPivots()-s.echelon.Rank()-p.awaited))
 		}
 	}
 	for {
 		before := s.echelon.Rank()
-		if repays, err := p.span(ctx, min(s.mostPivots(), before+p.rows-rows), odds+uint32(math.Log2(mostPrefixes)), lookAhead); !repays || err != nil {
+		if repays, err := p.exhaust(ctx, min(s.mostPivots(), before+p.rows.Len()), odds+uint32(math.Log2(mostStretches)), lookAhead); !repays || err != nil {
 			return 0, err
 		}
-		if rows = p.rows; rows == all || s.echelon.Rank() >= s.mostPivots() || s.hasFallen() {
+		if rows = p.rows.End; rows == all || s.echelon.Rank() >= s.mostPivots() || s.hasFallen() {
 			return rows, nil
 		}
-		gain, longer := s.echelon.Rank()-before, 2*rows
+		gain, further := s.echelon.Rank()-before, s.span(rows, 2*rows)
 		if gain < lanes {
-			longer *= 2
+			further = s.span(rows, 4*rows)
 		}
-		if p.close(); next == nil || next.rows != s.rounded(longer) {
+		if p.close(); next == nil || next.rows != further {
 			next.close()
-			next = s.newPrefix(ctx, longer, gain)
+			next = s.newStretch(ctx, further, gain)
 		}
 		p, next = next, nil
 		p.expected = gain
@@ -101,10 +102,10 @@ func (s *echelonStage[C]) hasFallen() bool {
 const largestCrowd = 1 << 16
 
 // ask adds blocks until so many are under way, or until they could give a rank of most more.
-func (p *prefix[C]) ask(wanted, most int) {
+func (p *stretch[C]) ask(wanted, most int) {
 	for slots := p.run.Env.Pool.Slots(); p.tasks.Pending() < min(wanted, largestCrowd) && p.awaited < most; {
 		block := matrix.CombinationsTask{
-			Seed: p.run.Env.Seed, Stream: p.stream(len(p.blocks)), Omitted: len(p.plan.Rows) - p.rows,
+			Seed: p.run.Env.Seed, Stream: p.stream(len(p.blocks)), Span: p.rows,
 			Narrow: p.narrow(slots, most-p.awaited),
 		}
 		p.tasks.Add(p.job(block))
@@ -112,9 +113,9 @@ func (p *prefix[C]) ask(wanted, most int) {
 	}
 }
 
-// span finds that of the prefix, whose rank is up to most, and reports whether combinations repay. It
+// exhaust takes the rank up to most at the highest, and reports whether combinations repay. It
 // calls meanwhile whenever more results have come.
-func (p *prefix[C]) span(ctx context.Context, most int, odds uint32, meanwhile func()) (bool, error) {
+func (p *stretch[C]) exhaust(ctx context.Context, most int, odds uint32, meanwhile func()) (bool, error) {
 	p.echelon.ForgetZeros()
 	for crowd := 1; p.echelon.Rank() < most && p.echelon.Zeros() < p.enoughZeros(odds, crowd); {
 		// A second task for each slot keeps it busy while the coordinator eliminates.
@@ -137,7 +138,7 @@ func (p *prefix[C]) span(ctx context.Context, most int, odds uint32, meanwhile f
 
 // take waits for a result, and hands it to the echelon form with some that are ready. It reports
 // whether combinations repay.
-func (p *prefix[C]) take(ctx context.Context) (bool, error) {
+func (p *stretch[C]) take(ctx context.Context) (bool, error) {
 	for taken := 0; taken == 0 || taken < max(rowsAtOnce, p.echelon.Rank()/4) && p.tasks.Ready(); {
 		i, result, err := p.tasks.Next()
 		rows := len(result.Dense.Rows)
@@ -160,7 +161,7 @@ const narrowFrom = 8
 
 // narrow reports whether the next block belongs to a last wave for which one narrow block in each
 // slot is likely to be enough. No more than left further rows are of any use.
-func (p *prefix[C]) narrow(slots, left int) bool {
+func (p *stretch[C]) narrow(slots, left int) bool {
 	wave := slots * kernel.NarrowLanes
 	return p.field.Bits() > narrowFrom && (p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave)
 }

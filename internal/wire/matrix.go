@@ -72,7 +72,9 @@ func EncodeMatrixTask(t matrix.Task) []byte {
 	case matrix.RowsTask:
 		encoded.Kind = &wirepb.MatrixTask_Rows{Rows: &wirepb.RowsTask{Start: uint32(t.Start), End: uint32(t.End)}}
 	case matrix.CombinationsTask:
-		encoded.Kind = &wirepb.MatrixTask_Combinations{Combinations: &wirepb.CombinationsTask{Seed: t.Seed, Stream: t.Stream, Narrow: t.Narrow, Insist: t.Insist, Omitted: uint32(t.Omitted)}}
+		encoded.Kind = &wirepb.MatrixTask_Combinations{Combinations: &wirepb.CombinationsTask{
+			Seed: t.Seed, Stream: t.Stream, Narrow: t.Narrow, Insist: t.Insist, Start: uint32(t.Start), End: uint32(t.End),
+		}}
 	case matrix.PartTask:
 		encoded.Kind = &wirepb.MatrixTask_Part{Part: &wirepb.PartTask{Part: uint32(t.Part), Odds: t.Odds, Exact: t.Exact, Seed: t.Seed}}
 	case matrix.ProductTask:
@@ -96,7 +98,8 @@ func DecodeMatrixTask(data []byte) (matrix.Task, error) {
 		return matrix.RowsTask{Start: int(t.Rows.GetStart()), End: int(t.Rows.GetEnd())}, nil
 	case *wirepb.MatrixTask_Combinations:
 		c := t.Combinations
-		return matrix.CombinationsTask{Seed: c.GetSeed(), Stream: c.GetStream(), Narrow: c.GetNarrow(), Insist: c.GetInsist(), Omitted: int(c.GetOmitted())}, nil
+		rows := matrix.Span{Start: int(c.GetStart()), End: int(c.GetEnd())}
+		return matrix.CombinationsTask{Seed: c.GetSeed(), Stream: c.GetStream(), Narrow: c.GetNarrow(), Insist: c.GetInsist(), Span: rows}, nil
 	case *wirepb.MatrixTask_Part:
 		return matrix.PartTask{Part: int(t.Part.GetPart()), Odds: t.Part.GetOdds(), Exact: t.Part.GetExact(), Seed: t.Part.GetSeed()}, nil
 	case *wirepb.MatrixTask_Product:

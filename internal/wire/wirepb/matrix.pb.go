@@ -198,8 +198,9 @@ type CombinationsTask struct {
 	Narrow bool `protobuf:"varint,3,opt,name=narrow,proto3" json:"narrow,omitempty"`
 	// It is wanted even if the matrix does not repay it.
 	Insist bool `protobuf:"varint,4,opt,name=insist,proto3" json:"insist,omitempty"`
-	// The number of last rows that take no part.
-	Omitted       uint32 `protobuf:"varint,5,opt,name=omitted,proto3" json:"omitted,omitempty"`
+	// The rows that take part.
+	Start         uint32 `protobuf:"varint,5,opt,name=start,proto3" json:"start,omitempty"`
+	End           uint32 `protobuf:"varint,6,opt,name=end,proto3" json:"end,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -262,9 +263,16 @@ func (x *CombinationsTask) GetInsist() bool {
 	return false
 }
 
-func (x *CombinationsTask) GetOmitted() uint32 {
+func (x *CombinationsTask) GetStart() uint32 {
 	if x != nil {
-		return x.Omitted
+		return x.Start
+	}
+	return 0
+}
+
+func (x *CombinationsTask) GetEnd() uint32 {
+	if x != nil {
+		return x.End
 	}
 	return 0
 }
@@ -515,13 +523,14 @@ const file_staircase_v1_matrix_proto_rawDesc = "" +
 	"\x04kind\"2\n" +
 	"\bRowsTask\x12\x14\n" +
 	"\x05start\x18\x01 \x01(\rR\x05start\x12\x10\n" +
-	"\x03end\x18\x02 \x01(\rR\x03end\"\x88\x01\n" +
+	"\x03end\x18\x02 \x01(\rR\x03end\"\x96\x01\n" +
 	"\x10CombinationsTask\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x06R\x04seed\x12\x16\n" +
 	"\x06stream\x18\x02 \x01(\x06R\x06stream\x12\x16\n" +
 	"\x06narrow\x18\x03 \x01(\bR\x06narrow\x12\x16\n" +
-	"\x06insist\x18\x04 \x01(\bR\x06insist\x12\x18\n" +
-	"\aomitted\x18\x05 \x01(\rR\aomitted\"\\\n" +
+	"\x06insist\x18\x04 \x01(\bR\x06insist\x12\x14\n" +
+	"\x05start\x18\x05 \x01(\rR\x05start\x12\x10\n" +
+	"\x03end\x18\x06 \x01(\rR\x03end\"\\\n" +
 	"\bPartTask\x12\x12\n" +
 	"\x04part\x18\x01 \x01(\rR\x04part\x12\x12\n" +
 	"\x04odds\x18\x02 \x01(\rR\x04odds\x12\x14\n" +
