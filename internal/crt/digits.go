@@ -79,9 +79,8 @@ func (c *Combiner) setFactors(room *digitRoom, depth int) (words int) {
 			low, carry = bits.Add64(low, carry, 0)
 			room.factors[j*depth+i], carry = digitsOf(low), high+carry
 		}
-		fraction, _ := bits.Div64(uint64(weight), 0, uint64(c.fields[i].Modulus()))
-		room.factors[words*depth+i] = digitsOf(fraction)
 	}
+	c.setFractions(room.factors[words*depth:])
 	for i, number := range t.negated {
 		for j, word := range number {
 			room.factors[j*depth+n+i] = digitsOf(word)
@@ -90,21 +89,63 @@ func (c *Combiner) setFactors(room *digitRoom, depth int) (words int) {
 	return words
 }
 
+func (c *Combiner) setFractions(factors [][kernel.TileRows]uint32) {
+	for i, weight := range c.weights {
+		fraction, _ := bits.Div64(uint64(weight), 0, uint64(c.fields[i].Modulus()))
+		factors[i] = digitsOf(fraction)
+	}
+}
+
+// panelFor returns a panel with room for n primes and the multiple.
+func (room *digitRoom) panelFor(n int) [][batch]uint32 {
+	return room.panel[:(n+1)/kernel.TileStep*kernel.TileStep+kernel.TileStep]
+}
+
+// load puts a batch of residues into a panel.
+func load(panel [][batch]uint32, residues [][]uint32, start, end int) {
+	for i, row := range residues {
+		copy(panel[i][:], row[start:end])
+		kernel.Prefetch(row[min(start+2*batch, end-1):min(start+3*batch, end)])
+	}
+}
+
+// screenedBits is how near to a whole number a sum of fractions must be to pass. Each fraction is
+// short by less than 2^-64, and is taken up to 2^32 times for each of digitPrimes.
+const screenedBits = 24
+
+// screen returns the first solution from start on that is plainly not short, or their number. It
+// takes only their ratios to the modulus, which is one group of factors.
+func (c *Combiner) screen(residues [][]uint32, start int) int {
+	room, k, end := digitRooms.Get().(*digitRoom), kernel.NewExact(), len(residues[0])
+	defer digitRooms.Put(room)
+	panel := room.panelFor(len(c.fields))
+	room.factors = memory.Reuse(room.factors, len(panel))
+	for c.setFractions(room.factors); start < end; start += batch {
+		load(panel, residues, start, end)
+		clear(room.carry[:])
+		k.AddTile(&room.sums, room.factors, panel)
+		k.Carry(&room.words[0], &room.carry, &room.sums)
+		for i, ratio := range room.words[0][:min(batch, end-start)] {
+			if (ratio+1<<(64-screenedBits))>>(65-screenedBits) != 0 {
+				return start + i
+			}
+		}
+	}
+	return end
+}
+
 // fillByDigits is fill on the kernel.
 func (c *Combiner) fillByDigits(v *Vector, residues [][]uint32, start, end int) int {
 	room, n, k := digitRooms.Get().(*digitRoom), len(c.fields), kernel.NewExact()
 	defer digitRooms.Put(room)
-	panel := room.panel[:(n+1)/kernel.TileStep*kernel.TileStep+kernel.TileStep]
+	panel := room.panelFor(n)
 	words := room.words[:c.setFactors(room, len(panel))]
 	sum := func(word *[batch]uint64, group int) {
 		k.AddTile(&room.sums, room.factors[group*len(panel):], panel)
 		k.Carry(word, &room.carry, &room.sums)
 	}
 	for short := c.shortBits(); start < end; start += batch {
-		for i, row := range residues {
-			copy(panel[i][:], row[start:end])
-			kernel.Prefetch(row[min(start+2*batch, end-1):min(start+3*batch, end)])
-		}
+		load(panel, residues, start, end)
 		clear(room.carry[:])
 		sum(&words[0], len(words))
 		for i, fraction := range &words[0] {

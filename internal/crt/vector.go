@@ -80,11 +80,11 @@ func (r *Remainders) Lift(ctx context.Context, residues [][]uint32, guess *big.I
 	if !ok && guess.BitLen() > 1 && l.wrong == nil {
 		ok = l.sample(ctx, big.NewInt(1))
 	}
-	if !ok {
+	if !ok || !l.completeDenominator(ctx) {
 		return nil, l.wrong
 	}
 	// A new factor of the denominator takes more primes than the numerators do once it is known.
-	if few := r.first(l.longest + spareBits); few != r && len(residues[0]) >= leastSampled {
+	if few := r.first(l.denominator.BitLen() + l.excess + spareBits); few != r && len(residues[0]) >= leastSampled {
 		short := lifting{Remainders: few, residues: residues[:len(few.fields)], column: l.column[:len(few.fields)]}
 		short.setDenominator(l.denominator)
 		if v := short.vector(ctx); v != nil {
@@ -108,7 +108,7 @@ func (l *lifting) vector(ctx context.Context) *Vector {
 	n := len(l.residues[0])
 	v := &Vector{Len: n, Stride: (l.shortBits() + 63) / 64}
 	v.Words = make([]big.Word, VectorWords(n, v.Stride))
-	for at, done, limit := 0, 0, l.denominator.BitLen()+2*l.Modulus().BitLen(); done < n; at %= n {
+	for at, done, limit := 0, 0, l.limit(); done < n; at %= n {
 		end := min(n, at+n-done)
 		stop := l.combiner.fill(ctx, v, l.residues, at, end)
 		if at, done = stop, done+stop-at; stop < end {
@@ -132,11 +132,11 @@ type lifting struct {
 	denominator *big.Int
 	combiner    *Combiner
 	wrong       []uint32
-	longest     int // the bits of the longest numerator among the samples
+	excess      int // the most bits that a numerator has been seen to have beyond the denominator
 }
 
 // samples is the number of fractions that fix the denominator before the others are
-// tried. Each costs about 50 of those, and a factor that they miss half a lap.
+// tried. Each costs about 50 of those.
 const samples = 8
 
 // sample sets the least denominator of a few fractions. The last tends to be the
@@ -148,13 +148,13 @@ func (l *lifting) sample(ctx context.Context, guess *big.Int) bool {
 		return false
 	}
 	n, content := len(l.residues[0]), new(big.Int).Set(guess)
-	excess := -guess.BitLen() // the most bits that a numerator has beyond the denominator
+	l.excess = -guess.BitLen()
 	for i := n - 1; i >= 0; i -= 1 + n/samples {
 		numerator, ok := l.numerator(i)
 		if !ok || ctx.Err() != nil {
 			return false
 		}
-		excess = max(excess, numerator.BitLen()-l.denominator.BitLen())
+		l.excess = max(l.excess, numerator.BitLen()-l.denominator.BitLen())
 		// A new factor of the denominator is prime to this numerator.
 		if content.BitLen() > 1 {
 			content.GCD(nil, nil, content, numerator)
@@ -163,9 +163,28 @@ func (l *lifting) sample(ctx context.Context, guess *big.Int) bool {
 	if content.BitLen() > 1 {
 		l.setDenominator(content.Quo(l.denominator, content))
 	}
-	l.longest = excess + l.denominator.BitLen()
 	return true
 }
+
+// completeDenominator finds the factors that the samples have missed, at a fraction of the cost
+// of the numerators. Each would else have those before it computed again.
+func (l *lifting) completeDenominator(ctx context.Context) bool {
+	n, limit := len(l.residues[0]), l.limit()
+	if len(l.fields) > digitPrimes || n < 2*batch || Margin(l.Modulus()) <= screenedBits {
+		return true
+	}
+	for at := l.combiner.screen(l.residues, 0); at < n; at = l.combiner.screen(l.residues, at+1) {
+		numerator, ok := l.numerator(at)
+		if !ok || ctx.Err() != nil || l.denominator.BitLen() > limit {
+			return false
+		}
+		l.excess = max(l.excess, numerator.BitLen()-l.denominator.BitLen())
+	}
+	return true
+}
+
+// limit is the length beyond which a growing denominator is given up.
+func (l *lifting) limit() int { return l.denominator.BitLen() + 2*l.Modulus().BitLen() }
 
 // numerator returns that of one fraction, after giving the denominator what it lacks.
 func (l *lifting) numerator(i int) (*big.Int, bool) {

@@ -90,3 +90,33 @@ func TestNumeratorsTakeOnlyThePrimesThatTheyNeed(t *testing.T) {
 		}
 	}
 }
+
+func TestTheScreenStopsAtEachFractionThatIsNotWhole(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	var primes []uint32
+	for p := uint32(1<<31 - 1); len(primes) < digitPrimes; p -= 2 {
+		if big.NewInt(int64(p)).ProbablyPrime(0) {
+			primes = append(primes, p)
+		}
+	}
+	for _, count := range []int{4, 19, digitPrimes} {
+		remainders, residues := NewRemainders(primes[:count]), make([][]uint32, count)
+		broken := []int{0, batch - 1, batch, 2*batch + 1}
+		for i := range 3*batch - 5 {
+			numerator, denominator := randomNumber(rng, remainders.shortBits()-4), uint32(7)
+			if numerator.Mul(numerator, big.NewInt(int64(1-2*rng.IntN(2)))); slices.Contains(broken, i) {
+				numerator, denominator = big.NewInt(1), 21
+			}
+			for k, field := range remainders.fields {
+				residues[k] = append(residues[k], field.Mul(field.FromInt(numerator), field.Inverse(denominator)))
+			}
+		}
+		var found []int
+		for c, at := remainders.Times(big.NewInt(7)), -1; at < len(residues[0]); found = append(found, at) {
+			at = c.screen(residues, at+1)
+		}
+		if want := append(broken, len(residues[0])); !slices.Equal(found, want) {
+			t.Errorf("%d primes: stopped at %v, not %v", count, found, want)
+		}
+	}
+}
