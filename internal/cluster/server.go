@@ -30,6 +30,9 @@ const (
 	// window is the data in flight on a connection: enough for 10 Gbit/s at a round
 	// trip of 10 ms.
 	window = 16 << 20
+	// resultWindow is that of one worker's results. Workers share the coordinator's link, and
+	// what it has not yet taken from their streams piles up in its memory.
+	resultWindow = 2 << 20
 	// farewell is how long a closing server waits for its last words to get out.
 	farewell = time.Second
 )
@@ -83,8 +86,8 @@ func (p *Pool) Listen(config Listener) (*Server, error) {
 		grpc.ConnectionTimeout(pingAfter),
 		grpc.ForceServerCodecV2(newCodec()),
 		grpc.MaxRecvMsgSize(maxFrame),
-		grpc.StaticStreamWindowSize(window),
-		grpc.StaticConnWindowSize(window),
+		grpc.StaticStreamWindowSize(resultWindow),
+		grpc.StaticConnWindowSize(resultWindow),
 		grpc.ReadBufferSize(0), // the socket has a buffer of its own
 		grpc.WriteBufferSize(socketBuffer),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingTimeout}),
