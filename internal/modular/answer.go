@@ -110,7 +110,7 @@ func (l *lifting) settle(c *candidate) error {
 	j.Locked(func() {
 		c.settled = n
 		for _, im := range c.images {
-			c.trim(im)
+			im.skip(n)
 		}
 		if j.saves() {
 			j.lifted.prepare(startKey, &wirepb.LiftedBasis{Shape: c.shape[:], Witness: l.witness.prime}, l.ring, c.basis[:n])
@@ -130,9 +130,7 @@ func (j *journal) earlyGain() int {
 	}
 	for _, list := range j.waiting {
 		for _, im := range list.images {
-			for _, tail := range im.tails {
-				residues += 4 * len(tail)
-			}
+			residues += im.bytes()
 		}
 	}
 	if numerators < earlyShare*residues {
@@ -210,7 +208,7 @@ func (l *lifting) readStart() error {
 		l.retireWitness()
 	}
 	for _, im := range c.images {
-		c.trim(im)
+		im.skip(c.settled)
 	}
 	return nil
 }

@@ -74,6 +74,14 @@ func (l *lifting) audit(ctx context.Context, c *candidate, im *image) (honest bo
 	return false, l.revoke(func(other *image) bool { return other == im })
 }
 
+// doubtVotes audits a candidate whose only vote a sound image contradicts.
+func (l *lifting) doubtVotes(ctx context.Context, c *candidate) (err error) {
+	if at := slices.IndexFunc(c.images, func(im *image) bool { return im.vote && !im.sound }); at >= 0 && c.votes == 1 && c.images[at].origin != task.Coordinator {
+		_, err = l.audit(ctx, c, c.images[at])
+	}
+	return err
+}
+
 // expel revokes the primes that a reconstruction has found wrong. One whose image comes
 // out the same again is unlucky, and nobody's fault.
 func (l *lifting) expel(ctx context.Context, c *candidate, primes []uint32) error {

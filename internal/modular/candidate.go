@@ -146,13 +146,6 @@ func (c *candidate) agreeing(witness *image) (n int) {
 	return n
 }
 
-// trim lets an image go without the settled elements. A vote is always kept whole.
-func (c *candidate) trim(im *image) {
-	if !im.vote {
-		im.skip(c.settled)
-	}
-}
-
 // forget has an element lifted again.
 func (c *candidate) forget(i int) {
 	c.basis[i], c.settled, c.attempted = element{lead: c.basis[i].lead}, min(c.settled, i), -1

@@ -21,6 +21,10 @@ const (
 	// firstPrimes may be under way before any is in. Later there are no more under way
 	// than in, so a pool of any size starts at most twice the primes that are needed.
 	firstPrimes = 16
+	// pacePrimes must be in before their pace says anything: the very first lift many small elements.
+	pacePrimes = 6
+	// lagPrimes in a row may lift nothing where the pace is steady.
+	lagPrimes = 2
 	// taskTerms in all the replays of a task take about 10 ms, far more than its trip.
 	taskTerms = 1 << 17
 )
@@ -31,9 +35,13 @@ func (l *lifting) gather(ctx context.Context, c *candidate) error {
 	s := c.solver
 	stream := task.NewStream[imageList](ctx, l.env.Pool, s.feed, false)
 	defer stream.Close()
-	most := 1
+	// An attempt to lift that fails costs more the more primes there are. One for each so many
+	// parts of the primes makes up a constant share of the last, and wastes at most one part.
+	most, parts := 1, 16
 	if s.trace != nil {
-		most = max(1, taskTerms/(1+s.trace.Terms()))
+		if most = max(1, taskTerms/(1+s.trace.Terms())); most == 1 {
+			parts = 128 // a prime costs far more than an attempt
+		}
 	}
 	var outlook atomic.Pointer[outlook]
 	for pending := 0; ; {
@@ -59,15 +67,13 @@ func (l *lifting) gather(ctx context.Context, c *candidate) error {
 			err = l.receive(ctx, c, list, stream.Origin(job))
 		}
 		if err == nil {
-			err = l.pollWitness(ctx)
+			err = l.pollWitnesses(ctx)
 		}
 		if err != nil || c.solver != s || l.leader() != c || l.favoured != c {
 			return err
 		}
 		l.env.Report(l.figures("lifting"))
-		// An attempt that fails costs more the more primes there are. These make up a
-		// constant share of the last one, and waste at most a sixteenth of the primes.
-		if len(c.images) > c.attempted+c.attempted/16 {
+		if len(c.images) > c.attempted+c.attempted/parts {
 			if err := l.lift(ctx, c); err != nil || c.whole() {
 				return err
 			}
@@ -96,14 +102,15 @@ func (c *candidate) outlook() *outlook {
 }
 
 // lifted guesses how many elements some more primes will lift, so that later ones need
-// not bring those. It goes on at the recent pace, but for three quarters of what is left at
-// most, and not at all once the pace is lost. So a wrong guess only delays some elements, and
-// the last ones, which need the most primes, get them all.
+// not bring those. An element that too many leave out holds up all that follow until new tasks
+// have brought it. So the guess lags some primes behind the recent pace, takes three quarters of
+// what is left at most, and stands still once the pace is lost.
 func (o *outlook) lifted(primes int) int {
-	if o.stalled || primes <= o.primes {
+	ahead := primes - o.primes - lagPrimes - o.primes/16
+	if o.stalled || ahead <= 0 || o.primes < pacePrimes {
 		return o.done
 	}
-	gain := (o.done - o.earlier.done) * (primes - o.primes) / max(o.primes-o.earlier.primes, 1)
+	gain := (o.done - o.earlier.done) * ahead / (o.primes - o.earlier.primes)
 	return o.done + min(gain, (o.elements-o.done)*3/4)
 }
 
@@ -128,6 +135,7 @@ func (l *lifting) receive(ctx context.Context, c *candidate, list imageList, ori
 	}
 	for _, im := range list.images {
 		im.origin, im.sound = origin, origin == task.Coordinator
+		l.reserve.Release(im.bytes())
 	}
 	if err := l.finish(list); err != nil || s.trace == nil {
 		return err
@@ -149,7 +157,8 @@ func (s *solver) imageJob(request func() *wirepb.ImageTask) task.Job[imageList] 
 		},
 		DecodePieces: func(pieces [][]byte) (imageList, error) {
 			list, err := s.decodeImages(pieces)
-			if err == nil && (!slices.Equal(list.tried, request().GetPrimes()) || list.witness != nil ||
+			teaches := request().GetTeachWithin() > 0 && len(list.images) > 0
+			if err == nil && (!slices.Equal(list.tried, request().GetPrimes()) || (list.witness != nil) != teaches || (list.trace != nil) != teaches ||
 				slices.ContainsFunc(list.images, func(im *image) bool {
 					return im.vote != (s.trace == nil) || im.skipped != int(request().GetSkipped())
 				})) {
@@ -198,6 +207,8 @@ func (s *solver) images(ctx context.Context, request *wirepb.ImageTask) (imageLi
 		var im *image
 		var err error
 		switch {
+		case request.GetTeachWithin() > 0:
+			return teacherRun(ctx, problem, p, request)
 		case problem.Parameter != reorder.NoParameter:
 			im, err = interpolated(ctx, problem, s.trace, p, request.GetSeed())
 		case s.trace != nil:

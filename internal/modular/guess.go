@@ -22,10 +22,7 @@ func Guess(ctx context.Context, env task.Env, problem reorder.Problem[coeff.Rat]
 // liftHastily is lift. A guess lifts from its witness too, or else gives up its haste.
 func (l *lifting) liftHastily(ctx context.Context, c *candidate) error {
 	if l.hasty && l.witness != nil {
-		terms := 0
-		for _, tail := range l.witness.tails {
-			terms += len(tail)
-		}
+		terms := l.witness.bytes() / 4
 		if l.hasty, l.hadSide = terms < hastyTerms, terms < hastyTerms; l.hasty {
 			l.retireWitness()
 		}

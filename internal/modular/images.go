@@ -42,6 +42,13 @@ func (r *residues) skip(n int) {
 	clear(r.tails[:min(n, len(r.tails))])
 }
 
+func (r *residues) bytes() (n int) {
+	for _, tail := range r.tails {
+		n += 4 * len(tail)
+	}
+	return n
+}
+
 // An outline is the monomials of an image. Most images of a problem share one.
 type outline struct {
 	*trace.Supports
@@ -63,7 +70,15 @@ func newOutline(s *trace.Supports, rank int) *outline {
 // newImage takes a monic basis, whose table nobody may change afterwards.
 func newImage(p uint32, basis poly.Batch[uint32], rank int) *image {
 	s := &trace.Supports{Table: basis.Table}
-	trace.Add(s, basis.Polys)
+	// Degree by degree, as the rounds of a trace tend to. Then its images have the same supports.
+	for rest := basis.Polys; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && (!s.Table.Graded() || s.Table.Grade(rest[n].Lead()) == s.Table.Grade(rest[0].Lead())) {
+			n++
+		}
+		trace.Add(s, rest[:n])
+		rest = rest[n:]
+	}
 	im := &image{outline: newOutline(s, rank), residues: &residues{tails: make([][]uint32, s.Len())}, prime: p}
 	for i, f := range basis.Polys {
 		im.tails[i] = spread(s.Tail(i), f.Monomials[1:], f.Coefficients[1:])
@@ -128,6 +143,7 @@ type imageList struct {
 	tried   []uint32 // those without an image were of no use
 	images  []*image
 	witness *wirepb.WitnessRun // set if the one image is a witness
+	trace   []byte             // that the witness has taught
 }
 
 func (list imageList) of(p uint32) *image {
@@ -141,7 +157,7 @@ func (list imageList) encode() []byte { return bytes.Join(list.parts(), nil) }
 
 // parts returns a frame in parts that share the memory of the residues.
 func (list imageList) parts() [][]byte {
-	head, parts := &wirepb.ImageList{Tried: list.tried, Witness: list.witness}, make([][]byte, 1)
+	head, parts := &wirepb.ImageList{Tried: list.tried, Witness: list.witness, Trace: list.trace}, make([][]byte, 1)
 	var last []byte
 	for i, im := range list.images {
 		encoded := &wirepb.Image{Prime: im.prime, Vote: im.vote, Skipped: uint32(im.skipped)}
@@ -175,7 +191,7 @@ func (s *solver) decodeImages(pieces [][]byte) (imageList, error) {
 	if err != nil {
 		return imageList{}, err
 	}
-	list := imageList{tried: head.GetTried(), witness: head.GetWitness()}
+	list := imageList{tried: head.GetTried(), witness: head.GetWitness(), trace: head.GetTrace()}
 	var o *outline
 	for _, encoded := range head.GetImages() {
 		if encoded.Supports != nil {
@@ -188,9 +204,6 @@ func (s *solver) decodeImages(pieces [][]byte) (imageList, error) {
 		}
 		im := &image{outline: o, prime: encoded.GetPrime(), vote: encoded.GetVote()}
 		im.residues = &residues{tails: make([][]uint32, o.Len()), skipped: int(encoded.GetSkipped())}
-		if im.skipped > 0 && (im.vote || list.witness != nil) {
-			return list, errImages
-		}
 		for i := im.skipped; i < len(im.tails); i++ {
 			n := 4 * len(o.Tail(i))
 			if n > data.left {

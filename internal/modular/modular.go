@@ -12,6 +12,7 @@ import (
 	"staircase/internal/choice"
 	"staircase/internal/coeff"
 	"staircase/internal/crt"
+	"staircase/internal/memory"
 	"staircase/internal/poly"
 	"staircase/internal/reorder"
 	"staircase/internal/task"
@@ -41,9 +42,11 @@ type lifting struct {
 	favoured   *candidate // the latest witness's
 	convert    bool       // that went through grevlex
 	unfinished uint32     // the prime of a witness that the Log holds a part of, or 0
-	side       *sideWitness
+	sides      []*sideWitness
 	hadSide    bool // or a witness in its stead
 	hasty      bool // what is lifted is the answer, unchecked
+
+	reserve memory.Reserve // for images
 
 	failedTraces     int
 	progress         task.Progress
@@ -62,10 +65,13 @@ func newLifting(env task.Env, problem reorder.Problem[coeff.Rat], primes func() 
 }
 
 func (l *lifting) run(ctx context.Context) (Basis, error) {
-	defer l.stopSideWitness()
+	defer func() { stopAll(l.sides...) }()
 	result, believed, err := l.readAnswer()
 	if !believed && err == nil {
 		err = l.resume()
+	}
+	if !believed && err == nil && l.mayStartSideBySide() {
+		err = l.startSideBySide(ctx, teacherTerms)
 	}
 	for !believed && err == nil {
 		if believed, err = l.step(ctx); believed {
@@ -84,7 +90,10 @@ func (l *lifting) run(ctx context.Context) (Basis, error) {
 func (l *lifting) step(ctx context.Context) (believed bool, err error) {
 	l.env.Report(l.figures("lifting"))
 	c := l.leader()
-	if c == nil || c != l.favoured {
+	if c == nil {
+		return false, l.callWitness(ctx) // which can teach, as no side witness does
+	}
+	if c != l.favoured {
 		return false, l.nextWitness(ctx)
 	}
 	if err := l.liftHastily(ctx, c); err != nil {
@@ -186,7 +195,7 @@ func (l *lifting) count(list imageList) {
 			c.votes++
 		}
 		if run == nil {
-			c.trim(im)
+			im.skip(c.settled)
 			c.images = append(c.images, im)
 			continue
 		}
@@ -195,6 +204,9 @@ func (l *lifting) count(list imageList) {
 		l.progress.Algorithm, l.progress.Elements = choice.Algorithm(run.GetAlgorithm()), im.Len()
 		l.progress.PairsReduced += int64(run.GetPairsReduced())
 		l.progress.ZeroReductions += int64(run.GetZeroReductions())
+		if im.skipped > 0 { // it was saved after it had retired
+			l.retireWitness()
+		}
 	}
 }
 

@@ -29,6 +29,11 @@ type lesson struct {
 	recording      *trace.Recording
 	rounds, learnt []trace.Round
 	origins        []task.WorkerID
+
+	// Or else one task has done it all.
+	request *wirepb.ImageTask
+	teacher task.WorkerID
+	trace   []byte
 }
 
 // traceable reports whether a witness can teach a trace. Only F4 does, and only where
@@ -43,7 +48,7 @@ func (l *lifting) traceable() bool {
 func (l *lifting) teach(ctx context.Context, c *candidate) error {
 	l.env.Report(l.figures("learning the trace"))
 	s, rounds := newSolver(l.problem, c.recording, nil), c.recording.Rounds()
-	taught := &lesson{c.recording, rounds, make([]trace.Round, len(rounds)), make([]task.WorkerID, len(rounds))}
+	taught := &lesson{recording: c.recording, rounds: rounds, learnt: make([]trace.Round, len(rounds)), origins: make([]task.WorkerID, len(rounds))}
 	order, rows := make([]int, len(rounds)), 0
 	for i, round := range rounds {
 		order[i], rows = i, rows+round.Rows()
@@ -86,6 +91,11 @@ func (l *lifting) doubtTrace(ctx context.Context, c *candidate) error {
 	taught, spoilt := c.lesson, false
 	if c.lesson = nil; taught == nil {
 		taught = new(lesson)
+	}
+	if taught.teacher != task.Coordinator {
+		if mended, err := l.auditTeacher(ctx, c, taught); mended || err != nil {
+			return err
+		}
 	}
 	for i, origin := range taught.origins {
 		if origin == task.Coordinator {

@@ -1,8 +1,10 @@
 package modular
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"staircase/internal/engine"
 	"staircase/internal/modular/trace"
@@ -30,13 +32,16 @@ func (l *lifting) startSideWitness(ctx context.Context) {
 	if l.hadSide || l.env.Pool.Slots() < 2 {
 		return
 	}
-	finished, finish := context.WithCancel(context.Background())
-	ctx, stop := context.WithCancel(ctx)
-	side, request := &sideWitness{finished: finished, stop: stop}, l.imageTask(l.freshPrime())
-	l.side, l.hadSide = side, true
-	stream := task.NewStream[imageList](ctx, l.env.Pool, l.plain.feed, false)
+	request := l.imageTask(l.freshPrime())
 	job := l.plain.imageJob(func() *wirepb.ImageTask { return request })
 	job.Place.Pinned = true // if it is late, the whole pool repeats it
+	l.sides, l.hadSide = append(l.sides, l.runAside(ctx, job)), true
+}
+
+func (l *lifting) runAside(ctx context.Context, job task.Job[imageList]) *sideWitness {
+	finished, finish := context.WithCancel(context.Background())
+	ctx, stop := context.WithCancel(ctx)
+	side, stream := &sideWitness{finished: finished, stop: stop}, task.NewStream[imageList](ctx, l.env.Pool, l.plain.feed, false)
 	stream.Add(job)
 	go func() {
 		defer finish()
@@ -45,53 +50,69 @@ func (l *lifting) startSideWitness(ctx context.Context) {
 			side.origin = stream.Origin(0)
 		}
 	}()
+	return side
 }
 
-func (l *lifting) stopSideWitness() {
-	if l.side != nil {
-		l.side.stop()
-		<-l.side.finished.Done()
+func (s *sideWitness) isFinished() bool { return s.finished.Err() != nil }
+
+func stopAll(sides ...*sideWitness) {
+	for _, side := range sides {
+		side.stop()
+	}
+	for _, side := range sides {
+		<-side.finished.Done()
 	}
 }
 
-// pollWitness takes in the side witness, if it has finished.
-func (l *lifting) pollWitness(ctx context.Context) error {
-	side := l.side
-	if side == nil || side.finished.Err() == nil {
-		return nil
+// pollWitnesses takes in the side witnesses that have finished.
+func (l *lifting) pollWitnesses(ctx context.Context) error {
+	for {
+		at := slices.IndexFunc(l.sides, (*sideWitness).isFinished)
+		if at < 0 {
+			return nil
+		}
+		side := l.sides[at]
+		l.sides = slices.Delete(l.sides, at, at+1)
+		if err := l.takeWitness(ctx, side); err != nil {
+			return err
+		}
 	}
-	side.stop()
-	if l.side = nil; side.err != nil {
+}
+
+func (l *lifting) takeWitness(ctx context.Context, side *sideWitness) error {
+	if side.stop(); side.err != nil {
 		return side.err
 	}
 	list := imageList{tried: side.list.tried, images: side.list.images}
 	for _, im := range list.images {
-		if im.shape != l.leader().shape {
+		if leader := l.leader(); leader != nil && im.shape != leader.shape {
 			if honest, err := l.dispute(ctx, l.plain, im.prime, im, side.origin); !honest {
+				return err
+			}
+			if err := l.doubtVotes(ctx, leader); err != nil {
 				return err
 			}
 		}
 		im.origin, im.sound = side.origin, side.origin == task.Coordinator
-		list.witness = &wirepb.WitnessRun{Algorithm: uint32(l.progress.Algorithm), Converted: l.convert}
+		list.witness = cmp.Or(side.list.witness, &wirepb.WitnessRun{Algorithm: uint32(l.progress.Algorithm), Converted: l.convert})
 	}
 	return l.finish(list)
 }
 
-// nextWitness gets a witness by the side task or on the whole pool, whichever is first.
+// nextWitness gets a witness by a side task or on the whole pool, whichever is first.
 func (l *lifting) nextWitness(ctx context.Context) error {
-	side := l.side
-	if side == nil {
+	if len(l.sides) == 0 {
 		return l.callWitness(ctx)
 	}
-	if side.finished.Err() == nil {
+	if !slices.ContainsFunc(l.sides, (*sideWitness).isFinished) {
 		attempt, cancel := context.WithCancel(ctx)
 		defer cancel()
-		defer context.AfterFunc(side.finished, cancel)()
-		if err := l.callWitness(attempt); err == nil || side.finished.Err() == nil {
+		defer context.AfterFunc(l.sides[0].finished, cancel)()
+		if err := l.callWitness(attempt); err == nil || !l.sides[0].isFinished() {
 			return err
 		}
 	}
-	return l.pollWitness(ctx)
+	return l.pollWitnesses(ctx)
 }
 
 // solveWitness races the ways to an order for the first prime alone.
@@ -142,12 +163,16 @@ func (l *lifting) callWitness(ctx context.Context) error {
 	l.progress.ResumedRounds += run.ResumedRounds
 	l.progress.ThreadTasks += run.ThreadTasks
 	im := newImage(p, poly.Batch[uint32]{Table: result.Ring.Table, Polys: result.Basis}, problem.Ring.Spec.Rank)
-	im.vote, list.images, list.witness = true, []*image{im}, &wirepb.WitnessRun{
-		Algorithm: uint32(run.Algorithm), Converted: converted, Rounds: uint64(run.Rounds),
-		PairsReduced: uint64(run.PairsReduced), ZeroReductions: uint64(run.ZeroReductions),
-	}
+	im.vote, list.images, list.witness = true, []*image{im}, witnessRun(run, converted)
 	if err = l.finish(list); recorded && run.ResumedRounds == 0 && !recorder.Spoilt() {
 		l.favoured.recording = recorder.Recording(p, converted)
 	}
 	return err
+}
+
+func witnessRun(run task.Progress, converted bool) *wirepb.WitnessRun {
+	return &wirepb.WitnessRun{
+		Algorithm: uint32(run.Algorithm), Converted: converted, Rounds: uint64(run.Rounds),
+		PairsReduced: uint64(run.PairsReduced), ZeroReductions: uint64(run.ZeroReductions),
+	}
 }

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math/big"
@@ -144,10 +145,13 @@ func (r *run) decodeMatrices(encoded []*wirepb.TraceMatrix) (matrices []*Matrix,
 	return matrices, nil
 }
 
+func (r *run) ring(p uint32) *poly.Ring[uint32] {
+	return &poly.Ring[uint32]{Spec: r.spec, Domain: coeff.NewPrime(p), Table: r.supports.Table}
+}
+
 func (r *run) encode(p uint32) *wirepb.TraceRun {
-	ring := &poly.Ring[uint32]{Spec: r.spec, Domain: coeff.NewPrime(p), Table: r.supports.Table}
 	encoded := &wirepb.TraceRun{
-		Step: string(r.step), Ring: wire.EncodeRing(ring), Supports: r.supports.Encode(r.spec.Rank), Inputs: uint32(r.inputs),
+		Step: string(r.step), Ring: wire.EncodeRing(r.ring(p)), Supports: r.supports.Encode(r.spec.Rank), Inputs: uint32(r.inputs),
 		Outputs: encodeIndices(r.outputs),
 	}
 	for _, terms := range r.lengths {
@@ -235,6 +239,12 @@ func Decode(encoded *wirepb.Trace) (*Trace, error) {
 		t.runs = append(t.runs, r)
 	}
 	return t, nil
+}
+
+// IsDirectIn reports whether the trace is one direct run in a ring over its prime.
+func (t *Trace) IsDirectIn(ring *poly.Ring[uint32]) bool {
+	return !t.Convert && len(t.runs) == 1 && t.runs[0].step == reorder.DirectStep &&
+		bytes.Equal(wire.Marshal(wire.EncodeRing(ring)), wire.Marshal(wire.EncodeRing(t.runs[0].ring(t.Prime))))
 }
 
 // Encode encodes what Learn needs besides a round.

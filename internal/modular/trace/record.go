@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"staircase/internal/basis"
 	"staircase/internal/matrix"
@@ -22,6 +23,7 @@ type Recorder struct {
 	mu     sync.Mutex
 	runs   map[string]*recordedRun // by scope
 	spoilt bool
+	terms  atomic.Int64
 }
 
 // A recordedRun is a run with all the rows of its rounds, and some coefficients.
@@ -78,6 +80,9 @@ func (r *Recorder) Reduced(scope string, b *basis.Basis[uint32], plan matrix.Pla
 	if recorded == nil || len(pivots) == 0 {
 		return
 	}
+	for _, f := range pivots {
+		r.terms.Add(int64(f.Len()))
+	}
 	var round Round
 	for _, f := range b.Live() {
 		round.live = append(round.live, int(f.Index))
@@ -109,6 +114,9 @@ func (r *Recorder) Rewound(scope string) {
 	delete(r.runs, scope)
 	r.spoilt = true
 }
+
+// Terms is the number of terms in all the new elements so far.
+func (r *Recorder) Terms() uint64 { return uint64(r.terms.Load()) }
 
 // Spoilt reports whether a run has been forgotten.
 func (r *Recorder) Spoilt() bool {

@@ -642,7 +642,10 @@ type ImageTask struct {
 	Convert bool   `protobuf:"varint,3,opt,name=convert,proto3" json:"convert,omitempty"`
 	Seed    uint64 `protobuf:"varint,4,opt,name=seed,proto3" json:"seed,omitempty"`
 	// The tails of so many elements are not wanted from a replay.
-	Skipped       uint32 `protobuf:"varint,5,opt,name=skipped,proto3" json:"skipped,omitempty"`
+	Skipped uint32 `protobuf:"varint,5,opt,name=skipped,proto3" json:"skipped,omitempty"`
+	// If not 0, the one full run also learns a trace. It ends with no image once its new
+	// elements have more terms than this.
+	TeachWithin   uint64 `protobuf:"varint,6,opt,name=teach_within,json=teachWithin,proto3" json:"teach_within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -705,6 +708,13 @@ func (x *ImageTask) GetSkipped() uint32 {
 	return 0
 }
 
+func (x *ImageTask) GetTeachWithin() uint64 {
+	if x != nil {
+		return x.TeachWithin
+	}
+	return 0
+}
+
 // ImageList is a finished task or witness, also in a checkpoint. It is framed: eight
 // bytes with its length, itself, zeros up to a multiple of eight, and then the
 // coefficients of the tails of each image, in four bytes. Low bytes come first.
@@ -714,7 +724,9 @@ type ImageList struct {
 	Tried  []uint32 `protobuf:"varint,1,rep,packed,name=tried,proto3" json:"tried,omitempty"`
 	Images []*Image `protobuf:"bytes,2,rep,name=images,proto3" json:"images,omitempty"`
 	// Set if the one image is a witness.
-	Witness       *WitnessRun `protobuf:"bytes,3,opt,name=witness,proto3" json:"witness,omitempty"`
+	Witness *WitnessRun `protobuf:"bytes,3,opt,name=witness,proto3" json:"witness,omitempty"`
+	// An encoded Trace that the witness has taught. No checkpoint has it here.
+	Trace         []byte `protobuf:"bytes,4,opt,name=trace,proto3" json:"trace,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -766,6 +778,13 @@ func (x *ImageList) GetImages() []*Image {
 func (x *ImageList) GetWitness() *WitnessRun {
 	if x != nil {
 		return x.Witness
+	}
+	return nil
+}
+
+func (x *ImageList) GetTrace() []byte {
+	if x != nil {
+		return x.Trace
 	}
 	return nil
 }
@@ -1336,16 +1355,18 @@ const file_staircase_v1_lift_proto_rawDesc = "" +
 	"\x06images\x18\x01 \x01(\v2\x17.staircase.v1.ImageTaskH\x00R\x06images\x120\n" +
 	"\x05learn\x18\x02 \x01(\v2\x18.staircase.v1.TraceRoundH\x00R\x05learn\x12,\n" +
 	"\x04lift\x18\x03 \x01(\v2\x16.staircase.v1.LiftTaskH\x00R\x04liftB\x06\n" +
-	"\x04kind\"q\n" +
+	"\x04kind\"\x94\x01\n" +
 	"\tImageTask\x12\x16\n" +
 	"\x06primes\x18\x01 \x03(\rR\x06primes\x12\x18\n" +
 	"\aconvert\x18\x03 \x01(\bR\aconvert\x12\x12\n" +
 	"\x04seed\x18\x04 \x01(\x04R\x04seed\x12\x18\n" +
-	"\askipped\x18\x05 \x01(\rR\askippedJ\x04\b\x02\x10\x03\"\x82\x01\n" +
+	"\askipped\x18\x05 \x01(\rR\askipped\x12!\n" +
+	"\fteach_within\x18\x06 \x01(\x04R\vteachWithinJ\x04\b\x02\x10\x03\"\x98\x01\n" +
 	"\tImageList\x12\x14\n" +
 	"\x05tried\x18\x01 \x03(\rR\x05tried\x12+\n" +
 	"\x06images\x18\x02 \x03(\v2\x13.staircase.v1.ImageR\x06images\x122\n" +
-	"\awitness\x18\x03 \x01(\v2\x18.staircase.v1.WitnessRunR\awitness\"y\n" +
+	"\awitness\x18\x03 \x01(\v2\x18.staircase.v1.WitnessRunR\awitness\x12\x14\n" +
+	"\x05trace\x18\x04 \x01(\fR\x05trace\"y\n" +
 	"\x05Image\x12\x14\n" +
 	"\x05prime\x18\x01 \x01(\rR\x05prime\x12\x1f\n" +
 	"\bsupports\x18\x02 \x01(\fH\x00R\bsupports\x88\x01\x01\x12\x12\n" +
