@@ -25,6 +25,8 @@ type block struct {
 	drained       []kernel.Vector
 	kept          []monomial.ID
 	arena         []uint32 // for the strips of one matrix
+	passing       []uint32 // for the tails of the elements that are no outputs
+	transform     [lanes]kernel.Vector
 }
 
 func (b *block) setPrime(p uint32) {
@@ -59,17 +61,17 @@ type strip struct {
 // drain clears some columns, and returns those that were not zero. Their values are
 // left in b.drained.
 func (b *block) drain(columns []monomial.ID) []monomial.ID {
-	b.drained, b.kept = b.drained[:0], b.kept[:0]
+	b.drained, b.kept = memory.Room(b.drained, len(columns)), memory.Room(b.kept, len(columns))
+	drained, kept, n := b.drained, b.kept, 0
 	for _, c := range columns {
-		n := len(b.drained)
-		if b.drained = memory.Grow(b.drained, 1); b.kernel.Drain(b.drained[:n+1][n][:], b.column(c), b.one) {
-			b.drained, b.kept = b.drained[:n+1], append(b.kept, c)
+		if kept[n] = c; b.kernel.Drain(drained[n][:], b.column(c), b.one) {
+			n++
 		}
 	}
-	if len(b.kept) == len(columns) {
+	if n == len(columns) {
 		return columns
 	}
-	return slices.Clone(b.kept)
+	return slices.Clone(kept[:n])
 }
 
 // take moves some columns into a strip.
@@ -138,7 +140,8 @@ func (b *block) extend(strips []strip, height int, columns []monomial.ID, eligib
 // invert chooses the pivots of a strip that has just been taken, by Gauss-Jordan
 // elimination on their columns alone. It returns the factors of each row.
 func (b *block) invert(s *strip, eligible []bool) (*[lanes]kernel.Vector, bool) {
-	field, n, transform := b.field, s.height, new([lanes]kernel.Vector)
+	field, n, transform := b.field, s.height, &b.transform
+	clear(transform[:])
 	for lane := range n {
 		transform[lane][lane] = 1
 	}

@@ -39,6 +39,12 @@ func (r *run) compile(ctx context.Context) ([]*program, error) {
 	if r.compiled < len(r.learnt) {
 		defer task.Spend(ctx, task.Symbolic)()
 	}
+	if r.isOutput == nil {
+		r.isOutput = make([]bool, r.supports.Len())
+		for _, i := range r.outputs {
+			r.isOutput[i] = true
+		}
+	}
 	for x := new(expander); r.compiled < len(r.learnt); r.compiled++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"staircase/internal/coeff"
+	"staircase/internal/kernel"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 	"staircase/internal/reorder"
@@ -32,7 +34,7 @@ func (t *Trace) Outputs(part reorder.Part) (*Supports, []int) {
 }
 
 // Direct replays a trace that does not go through grevlex. It returns the coefficients
-// of the tails of all elements, by their numbers.
+// of the tails of the basis, by the numbers of its elements.
 func (t *Trace) Direct(ctx context.Context, field *coeff.Prime, generators poly.Batch[uint32]) ([][]uint32, error) {
 	return t.run(reorder.DirectStep).replay(ctx, field, generators)
 }
@@ -106,8 +108,10 @@ func (r *run) replay(ctx context.Context, field *coeff.Prime, generators poly.Ba
 	}
 	b := r.takeBlock()
 	b.setPrime(field.Modulus())
+	clear(b.passing)
+	passing := b.passing
 	for _, p := range programs {
-		if !r.prepare(p, tails) {
+		if !r.prepare(p, tails, &passing) {
 			return nil, ErrOffTrace
 		}
 		if err := p.replay(ctx, b, tails); err != nil {
@@ -115,6 +119,11 @@ func (r *run) replay(ctx context.Context, field *coeff.Prime, generators poly.Ba
 		}
 	}
 	r.giveBlock(b)
+	for i := range tails {
+		if !r.isOutput[i] {
+			tails[i] = nil
+		}
+	}
 	if slices.ContainsFunc(r.outputs, func(i int) bool { return tails[i] == nil }) {
 		return nil, ErrOffTrace
 	}
@@ -130,11 +139,13 @@ func (r *run) takeBlock() *block {
 		r.idle = r.idle[:n-1]
 		return b
 	}
-	b, columns, reducers := new(block), 0, 0
+	b, columns, reducers, free, passing := new(block), 0, 0, 0, 0
 	for _, p := range r.programs {
-		columns, reducers = max(columns, p.width), max(reducers, len(p.reducers))
+		columns, reducers, free = max(columns, p.width), max(reducers, len(p.reducers)), max(free, len(p.free))
+		passing += r.terms(p.results, false)
 	}
 	b.reset(columns, reducers)
+	b.passing, b.drained = memory.Make[uint32](passing), memory.Make[kernel.Vector](free)
 	return b
 }
 
@@ -170,23 +181,32 @@ func (r *run) loadInputs(tails [][]uint32, field *coeff.Prime, generators poly.B
 	return true
 }
 
+// terms counts the places in the tails of those elements that are outputs, or that are not.
+func (r *run) terms(elements []int, outputs bool) (n int) {
+	for _, i := range elements {
+		if r.isOutput[i] == outputs {
+			n += int(r.supports.elements[i].length)
+		}
+	}
+	return n
+}
+
 // prepare makes room for the results of a matrix, and reports whether they are new and
-// all that it reads is known.
-func (r *run) prepare(p *program, tails [][]uint32) bool {
+// all that it reads is known. Those that are no outputs take theirs from passing.
+func (r *run) prepare(p *program, tails [][]uint32, passing *[]uint32) bool {
 	if slices.ContainsFunc(p.needs, func(i int) bool { return tails[i] == nil }) {
 		return false
 	}
-	total := 0
-	for _, i := range p.results {
-		total += int(r.supports.elements[i].length)
-	}
-	space := make([]uint32, total)
+	lasting := make([]uint32, r.terms(p.results, true))
 	for _, i := range p.results {
 		if tails[i] != nil {
 			return false
 		}
-		n := r.supports.elements[i].length
-		tails[i], space = space[:n:n], space[n:]
+		space, n := passing, r.supports.elements[i].length
+		if r.isOutput[i] {
+			space = &lasting
+		}
+		tails[i], *space = (*space)[:n:n], (*space)[n:]
 	}
 	return true
 }

@@ -41,6 +41,7 @@ type run struct {
 	mu       sync.Mutex
 	programs []*program
 	compiled int      // rounds
+	isOutput []bool   // by element, once compiling has begun
 	idle     []*block // with zero accumulators
 }
 
