@@ -264,3 +264,33 @@ func (l *lateLog) Offer(scope string, collect func() []task.Change) error {
 	}
 	return l.Log.Offer(scope, collect)
 }
+
+// A heldLog keeps the latest offer of each scope, and never commits.
+type heldLog struct {
+	testkit.Log
+	offers map[string]func() []task.Change
+}
+
+func (l *heldLog) Offer(scope string, collect func() []task.Change) error {
+	l.offers[scope] = collect
+	return nil
+}
+
+func TestAFinishedWitnessLeavesNothingToWrite(t *testing.T) {
+	env, log := task.Alone(1), &heldLog{offers: map[string]func() []task.Change{}}
+	env.Log = log
+	if _, err := Modular(t.Context(), env, quadrics(3, 1<<8)); err != nil {
+		t.Fatal(err)
+	}
+	witnesses := 0
+	for scope, collect := range log.offers {
+		if strings.HasPrefix(scope, witnessPrefix) {
+			if witnesses++; len(collect()) > 0 {
+				t.Errorf("%s still has changes", scope)
+			}
+		}
+	}
+	if witnesses < 2 {
+		t.Errorf("%d witnesses have made offers", witnesses)
+	}
+}

@@ -166,4 +166,3 @@ func (c *candidate) confirm(witness *image, threads int) (agreed, hasty bool) {
 	}
 	return agreed, hasty
 }
-

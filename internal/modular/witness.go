@@ -127,7 +127,7 @@ func (l *lifting) solveWitness(ctx context.Context, env task.Env, problem reorde
 
 // callWitness makes a full run modulo a fresh prime, spread over the whole pool. It
 // records the run, in case a trace is wanted.
-func (l *lifting) callWitness(ctx context.Context) error {
+func (l *lifting) callWitness(ctx context.Context) (err error) {
 	p, resumed := l.unfinished, l.unfinished != 0
 	if l.unfinished = 0; !resumed {
 		p = l.freshPrime()
@@ -137,7 +137,13 @@ func (l *lifting) callWitness(ctx context.Context) error {
 	if !ok {
 		return l.finish(list)
 	}
-	env, recorder, observed := l.env.Within(fmt.Sprintf("%s%d", witnessPrefix, p)), new(trace.Recorder), ctx
+	env, withdraw := withWitnessLog(l.env.Within(fmt.Sprintf("%s%d", witnessPrefix, p)))
+	defer func() {
+		if err == nil {
+			err = withdraw()
+		}
+	}()
+	recorder, observed := new(trace.Recorder), ctx
 	env.Seed += uint64(p)
 	env.Report = func(run task.Progress) {
 		// Workers may join at any time. With a change of order the way is not known yet.
