@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -22,7 +23,7 @@ import (
 var faultProblems = map[string][2]string{
 	"prime":    {"katsura-9", "32003"},
 	"integer":  {"katsura-6", "integer"},
-	"rational": {"katsura-7", "0"},
+	"rational": {"cyclic-7", "0"},
 }
 
 // gate stands between a coordinator and its workers. It holds their results back
@@ -120,18 +121,22 @@ func TestKilledAndHaltedProcesses(t *testing.T) {
 			d := newDesk(t)
 			d.pose(problem[0], problem[1])
 			want, tasks := d.undisturbed()
+			// Workers may take a whole run modulo a prime as one task.
+			var lifted struct{ Primes int64 }
+			must(t, json.Unmarshal(d.read("stats"), &lifted))
+			steps := cmp.Or(lifted.Primes, tasks)
 
 			// The first worker is the one that every wave goes to.
 			halted := d.startWorkers(1)[0]
 			head := d.start("coordinator", remotely("direct", "run", "problem", "-o", "basis", "--checkpoint", "saved", "--checkpoint-every", "0s")...)
 			g := newGate(d)
-			g.letThrough(tasks / 5)
+			g.letThrough(steps / 5)
 			halted.signal(syscall.SIGSTOP)
 			doomed := d.start("worker", "--join", "join", "--threads", "2")
-			g.letThrough(2 * tasks / 5)
+			g.letThrough(2 * steps / 5)
 			doomed.signal(syscall.SIGKILL)
 			halted.signal(syscall.SIGCONT)
-			g.letThrough(3 * tasks / 5)
+			g.letThrough(3 * steps / 5)
 
 			eventually(t, "a commit", func() bool {
 				saved, err := checkpoint.Inspect(d.path("saved"))

@@ -88,8 +88,8 @@ func (r *firstRuns) job(s *solver, request *wirepb.ImageTask) task.Job[imageList
 	return job
 }
 
-// fillSlots keeps a full run in each slot, until the teacher has finished or is late. It is late
-// at the latest when it has taken thrice as long as another.
+// fillSlots keeps a full run in each slot, and two at least, until the teacher has finished or is
+// late. It is late at the latest when it has taken thrice as long as another.
 func (l *lifting) fillSlots(ctx context.Context, teacher *sideWitness, runs *firstRuns) {
 	defer task.Spend(ctx, task.Waiting)()
 	ticker := time.NewTicker(startPoll)
@@ -99,7 +99,7 @@ func (l *lifting) fillSlots(ctx context.Context, teacher *sideWitness, runs *fir
 		if filling && slices.ContainsFunc(l.sides, (*sideWitness).isFinished) {
 			filling, patience = false, min(patience, 3*time.Since(start)+10*startPoll)
 		}
-		for filling && len(l.sides) < min(l.env.Pool.Slots(), firstPrimes)-1 {
+		for filling && 1+len(l.sides) < min(max(l.env.Pool.Slots(), 2), firstPrimes) {
 			l.sides, l.hadSide = append(l.sides, l.runAside(ctx, runs.job(l.plain, l.imageTask(l.freshPrime())))), true
 		}
 		if !runs.began.Load() {
