@@ -118,9 +118,9 @@ func DecodePolys[C any](ring *poly.Ring[C], encoded *wirepb.Polynomials) (poly.B
 	return DecodeSimilarPolys(new(Recent), ring, encoded)
 }
 
-// Recent is the list of monomials that was decoded last. The results of one dense
+// Recent is the two lists of monomials that were decoded last. The results of one stretch of a dense
 // matrix all have the same list, and it takes longer to read than their coefficients.
-type Recent struct{ list atomic.Pointer[monomialList] }
+type Recent struct{ lists [2]atomic.Pointer[monomialList] }
 
 type monomialList struct {
 	encoded   []byte
@@ -139,10 +139,13 @@ func DecodeSimilarPolys[C any](recent *Recent, ring *poly.Ring[C], encoded *wire
 }
 
 func (r *Recent) decode(like *monomial.Table, rank int, encoded []byte) (list *monomialList, err error) {
-	if list = r.list.Load(); list == nil || !bytes.Equal(list.encoded, encoded) {
-		if list, err = decodeList(like.Fork(), rank, min(rank, 1), encoded); err == nil {
-			r.list.Store(list)
+	for i := range r.lists {
+		if list = r.lists[i].Load(); list != nil && bytes.Equal(list.encoded, encoded) {
+			return list, nil
 		}
+	}
+	if list, err = decodeList(like.Fork(), rank, min(rank, 1), encoded); err == nil {
+		r.lists[1].Store(r.lists[0].Swap(list))
 	}
 	return list, err
 }
