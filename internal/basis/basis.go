@@ -52,6 +52,7 @@ type Basis[C any] struct {
 	divisors divisorIndex
 	changes  []Index // changes[v] is the element that made version v+1
 	terms    int
+	nonMonic int                // elements
 	supports []*poly.Support[C] // the latest few
 
 	// Tasks make these on demand, for one version.
@@ -110,9 +111,20 @@ func (b *Basis[C]) Rewrite(i Index, f poly.Poly[C]) { b.rewrite(i, f.Padded()) }
 func (b *Basis[C]) rewrite(i Index, f poly.Padded[C]) {
 	e := &b.elements[i]
 	b.terms += f.Len() - e.Len()
+	b.nonMonic += b.countNonMonic(&f) - b.countNonMonic(&e.Padded)
 	b.changes = append(b.changes, i)
 	e.Padded, e.Written, e.stated = f, b.Version(), b.Version()
 }
+
+func (b *Basis[C]) countNonMonic(f *poly.Padded[C]) int {
+	if d := b.Ring.Domain; d.IsField() || f.Len() == 0 || d.IsOne(f.LeadCoefficient()) {
+		return 0
+	}
+	return 1
+}
+
+// Monic reports whether all lead coefficients are units, so that only the monomials of lead terms count.
+func (b *Basis[C]) Monic() bool { return b.nonMonic == 0 }
 
 // SetState moves an element to another state.
 func (b *Basis[C]) SetState(i Index, state State) {

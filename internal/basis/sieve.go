@@ -86,7 +86,7 @@ func newSieve[C any](b *Basis[C]) *sieve {
 	order, rank := b.sieveOrder(), int32(0)
 	for at, i := range order {
 		f := &b.elements[i]
-		if at > 0 && !b.Ring.Domain.IsField() && b.compareCoefficients(order[at-1], i) != 0 {
+		if at > 0 && !b.Monic() && b.compareCoefficients(order[at-1], i) != 0 {
 			rank++
 		}
 		for _, m := range s.meshes {
@@ -119,7 +119,7 @@ func (b *Basis[C]) sieveOrder() []Index {
 			return cmp.Compare(table.Grade(b.elements[i].Lead()), table.Grade(b.elements[j].Lead()))
 		})
 	}
-	if !b.Ring.Domain.IsField() {
+	if !b.Monic() {
 		slices.SortStableFunc(order, b.compareCoefficients)
 	}
 	return order
@@ -132,6 +132,9 @@ func (b *Basis[C]) compareCoefficients(i, j Index) int {
 // meet returns one word of the intersection of some sets.
 func meet(words []uint64, sets []int32) uint64 {
 	common := ^uint64(0)
+	for ; len(sets) >= 4; sets = sets[4:] {
+		common &= words[sets[0]] & words[sets[1]] & (words[sets[2]] & words[sets[3]])
+	}
 	for _, set := range sets {
 		common &= words[set]
 	}

@@ -69,11 +69,11 @@ type sharing struct {
 // Reducible returns those of some elements that have a reducible term in their tails.
 func (b *Basis[C]) Reducible(elements []Index) (found []Index) {
 	const unknown, irreducible = 0, 1
-	table, d := b.Ring.Table, b.Ring.Domain
+	table, d, choose := b.Ring.Table, b.Ring.Domain, b.Chooser()
 	reducers := make([]Index, table.Len()) // by monomial: its reducer + 2
 	reducible := func(m monomial.ID) bool {
 		if reducers[m] == unknown {
-			reducers[m] = b.Reducer(table, m) + 2
+			reducers[m] = choose.In(table, m) + 2
 		}
 		return reducers[m] != irreducible
 	}

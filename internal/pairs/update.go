@@ -2,6 +2,7 @@ package pairs
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"staircase/internal/basis"
@@ -25,6 +26,7 @@ type candidates[C any] struct {
 	s, gcd       []candidate
 	sorted       []candidate
 	minimal      []candidate
+	far          []int32 // places among the live elements
 	lcm          []uint64
 }
 
@@ -47,31 +49,29 @@ func (s *Set[C]) Update(h basis.Index) {
 	s.unused = append(s.unused, s.basis.RetireMultiples(h)...)
 }
 
+// unweighed reports whether lead coefficients can be left out of account, as over a field.
+func (s *Set[C]) unweighed() bool {
+	return s.basis.Ring.Domain.IsField() || s.rules.Hermite && s.basis.Monic()
+}
+
 // gather lists the candidates. Most of them are multiples of one whose factor is
-// a single variable, and masks alone show that, so they are dropped at once. So are
+// one or two variables, and masks alone show that, so they are dropped at once. So are
 // their GCD-pairs: the coefficient of that one divides that of h, so its own GCD-pair
 // with them has a term that divides theirs. Buchberger's algorithm keeps to the paper
 // there, unless h is monic.
 func (s *Set[C]) gather(h basis.Index) {
-	x, table, field := &s.scratch, s.basis.Ring.Table, s.basis.Ring.Domain.IsField()
+	x, table, field := &s.scratch, s.basis.Ring.Table, s.unweighed()
 	x.words, x.coefficients, x.s, x.gcd = x.words[:0], x.coefficients[:0], x.s[:0], x.gcd[:0]
 	layout, lead := table.Layout(), table.Words(s.basis.At(h).Lead())
 	stride, absent, component := layout.Stride(), ^layout.Mask(lead), layout.Component(lead)
 	drops := field || s.rules.Hermite || s.basis.Ring.Domain.IsOne(s.basis.At(h).LeadCoefficient())
-	var variables monomial.Mask // those that are the whole factor of some candidate
-	var steps monomial.Mask     // for each of those, its first level above the lead of h
-	live := s.basis.Live()
-	for i := len(live) - 1; i >= 0; i-- {
-		g := &live[i]
-		// An equal factor may be lighter, and two levels above the lead rule one out.
-		above := g.Mask & absent
-		if drops && (above&variables != 0 && s.rules.Weight == nil || above&steps != 0 && above&(above-1) != 0) {
-			s.Removed.Chain++
-			continue
-		}
+	var variables monomial.Mask    // those that are the whole factor of some candidate
+	var steps monomial.Mask        // for each of those, its first level above the lead of h
+	var partners [64]monomial.Mask // by level: the other level of each factor that is two of them
+	take := func(g *basis.Lead, above monomial.Mask) {
 		other := table.Words(g.Monomial)
 		if g.Index == h || layout.Component(other) != component {
-			continue
+			return
 		}
 		x.words = slices.Grow(x.words, stride)
 		factor := x.words[len(x.words) : len(x.words)+stride]
@@ -79,13 +79,43 @@ func (s *Set[C]) gather(h basis.Index) {
 		c.mask = layout.Mask(factor)
 		if drops && c.degree > 1 && c.mask&variables != 0 {
 			s.Removed.Chain++
-			continue
+			return
 		}
 		x.words, x.s = x.words[:len(x.words)+stride], append(x.s, c)
-		if (field || s.weigh(c, h)) && c.degree == 1 && layout.ExactMasks() {
+		switch {
+		case !field && !s.weigh(c, h) || !drops || !layout.ExactMasks():
+		case c.degree == 1:
 			variables, steps = variables|c.mask, steps|above
+		case c.degree == 2 && bits.OnesCount64(uint64(above)) == 2:
+			partners[bits.TrailingZeros64(uint64(above))] |= above & (above - 1)
 		}
 	}
+	// Those with up to two levels above the lead of h go first, since they drop the others.
+	live, far := s.basis.Live(), x.far[:0]
+	for i := len(live) - 1; i >= 0; i-- {
+		above := live[i].Mask & absent
+		switch rest := above & (above - 1); {
+		// An equal factor may be lighter, and two levels above the lead rule one out.
+		case above&variables != 0 && s.rules.Weight == nil || above&steps != 0 && rest != 0:
+			s.Removed.Chain++
+		case rest&(rest-1) != 0:
+			far = append(far, int32(i))
+		default:
+			take(&live[i], above)
+		}
+	}
+	for _, i := range far {
+		above, divisors := live[i].Mask&absent, steps
+		for rest := above; rest != 0; rest &= rest - 1 {
+			divisors |= partners[bits.TrailingZeros64(uint64(rest))&63]
+		}
+		if above&divisors != 0 {
+			s.Removed.Chain++
+		} else {
+			take(&live[i], above)
+		}
+	}
+	x.far = far
 }
 
 // weigh records the coefficient of a candidate's factor, and adds its GCD-pair
@@ -118,8 +148,8 @@ func (s *Set[C]) weigh(c candidate, h basis.Index) bool {
 // lastPile takes all higher degrees too.
 const lastPile = 31
 
-// deal puts candidates in piles by degree, and returns where each starts. They come youngest
-// first, so each pile has the oldest first.
+// deal puts candidates in piles by degree, and returns where each starts. Most come youngest
+// first, so a pile is nearly in order.
 func (x *candidates[C]) deal(all []candidate) (ends [lastPile + 2]int) {
 	for _, c := range all {
 		ends[min(c.degree, lastPile)]++
@@ -137,8 +167,7 @@ func (x *candidates[C]) deal(all []candidate) (ends [lastPile + 2]int) {
 }
 
 // ascending sorts candidates by degree, coefficient and age.
-func (x *candidates[C]) ascending(pile []candidate, d coeff.Domain[C]) []candidate {
-	field := d.IsField()
+func (x *candidates[C]) ascending(pile []candidate, d coeff.Domain[C], field bool) []candidate {
 	slices.SortFunc(pile, func(a, b candidate) int {
 		if a.degree != b.degree {
 			return cmp.Compare(a.degree, b.degree)
@@ -157,7 +186,7 @@ func (x *candidates[C]) ascending(pile []candidate, d coeff.Domain[C]) []candida
 // oldest, and none for a factor that some useless candidate has.
 func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Index) bool) []candidate {
 	x, d, layout := &s.scratch, s.basis.Ring.Domain, s.basis.Ring.Table.Layout()
-	field, stride, starts := d.IsField(), layout.Stride(), x.deal(all)
+	field, stride, starts := s.unweighed(), layout.Stride(), x.deal(all)
 	divisor := func(among []candidate, c *candidate) *candidate {
 		for i := range among {
 			if m := &among[i]; m.mask.Within(c.mask) && layout.Divides(x.words[int(m.at)*stride:], x.words[int(c.at)*stride:][:stride]) &&
@@ -177,7 +206,7 @@ func (s *Set[C]) minimal(all []candidate, removed *int64, useless func(basis.Ind
 				pile = append(pile, x.sorted[i])
 			}
 		}
-		for _, c := range x.ascending(pile, d) {
+		for _, c := range x.ascending(pile, d, field) {
 			m := divisor(x.minimal[lower:], &c)
 			if m == nil {
 				x.minimal = append(x.minimal, c)
@@ -216,10 +245,14 @@ func (s *Set[C]) superfluous(p Selected, lcms *monomial.Table) bool {
 		return false
 	}
 	d, table := s.basis.Ring.Domain, s.basis.Ring.Table
-	f, g, field := s.basis.At(p.First), s.basis.At(p.Second), d.IsField()
-	term := coeff.GCD(d, f.LeadCoefficient(), g.LeadCoefficient())
-	if p.Kind == SPolynomial {
+	f, g, field := s.basis.At(p.First), s.basis.At(p.Second), s.unweighed()
+	var term C
+	switch {
+	case field:
+	case p.Kind == SPolynomial:
 		term = coeff.LCM(d, f.LeadCoefficient(), g.LeadCoefficient())
+	default:
+		term = coeff.GCD(d, f.LeadCoefficient(), g.LeadCoefficient())
 	}
 	// below reports whether the pair of e and k has a smaller term than p.
 	below := func(e, k *basis.Element[C]) bool {
