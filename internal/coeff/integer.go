@@ -147,10 +147,18 @@ func (z Integers) DivMod(a, b Int) (q, r Int) {
 		x, y := SymmetricDivMod(a.small, b.small)
 		return Int{small: x}, Int{small: y}
 	}
+	switch {
+	case a.BitLen()+1 < b.BitLen():
+		return Int{}, a
+	case z.Equal(a, b):
+		return z.One(), Int{}
+	}
 	divisor := b.Big()
 	x, y := new(big.Int).DivMod(a.Big(), divisor, new(big.Int))
-	if below := new(big.Int).Sub(y, divisor); below.CmpAbs(y) < 0 {
-		x, y = x.Add(x, big.NewInt(1)), below
+	if y.BitLen()+1 >= divisor.BitLen() {
+		if below := new(big.Int).Sub(y, divisor); below.CmpAbs(y) < 0 {
+			x, y = x.Add(x, big.NewInt(1)), below
+		}
 	}
 	return AdoptInt(x), AdoptInt(y)
 }

@@ -42,11 +42,10 @@ func (p *Products) Blocks() int { return len(p.factors) }
 // Clear makes the sum empty.
 func (p *Products) Clear() { p.terms, p.factors = 0, p.factors[:0] }
 
-// Add adds a term. Its row is not empty. Its factor is a whole number of blocks, which follow
-// some blocks of zeros.
-func (p *Products) Add(row, factor []int32, zeros int) {
-	term, end := p.terms, zeros+len(factor)/Limbs
-	for k := len(p.factors); k < end; k++ {
+// Add adds a term. Its row is not empty, and its factor is a whole number of blocks.
+func (p *Products) Add(row, factor []int32) {
+	term, blocks := p.terms, len(factor)/Limbs
+	for k := len(p.factors); k < blocks; k++ {
 		if k == cap(p.factors) {
 			p.factors = append(p.factors, [Terms][Limbs]int32{})
 		}
@@ -55,12 +54,11 @@ func (p *Products) Add(row, factor []int32, zeros int) {
 			p.factors[k][t] = [Limbs]int32{}
 		}
 	}
-	for k := range p.factors {
-		if zeros <= k && k < end {
-			p.factors[k][term] = [Limbs]int32(factor[(k-zeros)*Limbs:])
-		} else {
-			p.factors[k][term] = [Limbs]int32{}
-		}
+	for k := range p.factors[:blocks] {
+		p.factors[k][term] = [Limbs]int32(factor[k*Limbs:])
+	}
+	for k := blocks; k < len(p.factors); k++ {
+		p.factors[k][term] = [Limbs]int32{}
 	}
 	p.ends[term], p.terms = &row[len(row)-1], term+1
 }
@@ -72,27 +70,31 @@ func SubtractProducts[I ~uint32](p *Products, blocks Blocks, columns []I, but in
 }
 
 func (p *Products) subtract(r *routines, blocks Blocks, last *uint32, n, but int) {
-	r.digits[p.terms-1](&blocks[:len(p.factors)][0], len(p.factors), last, 1-n, 1-but, &p.ends, &p.factors[0][0][0], Terms)
+	r.digits[p.terms-1](&blocks[:len(p.factors)][0], len(p.factors), last, 1-n, 1-but, &p.ends, &p.factors[0][0][0], Terms*Limbs, Limbs)
 }
 
-// SubtractProduct is SubtractProducts for a single term, in all its columns. It only borrows p.
-func SubtractProduct[I ~uint32](p *Products, row, factor []int32, blocks Blocks, columns []I) {
-	p.ends[0] = &row[len(row)-1]
-	best.digits[0](&blocks[0], len(factor)/Limbs, first(columns[len(columns)-1:]), 1-len(columns), 1, &p.ends, &factor[0], 1)
+// SubtractPlanes is SubtractProducts for up to Terms planes of one row, times the digits of 1 or
+// Limbs numbers. Plane j and digit i meet in limb i+j. The digits fill the blocks, and as many
+// zeros as the last plane shifts them by come before them in memory. It only borrows p.
+func SubtractPlanes[I ~uint32](p *Products, planes [][]int32, digits []int32, numbers int, blocks Blocks, columns []I, but int) {
+	for j, plane := range planes {
+		p.ends[j] = &plane[len(plane)-1]
+	}
+	best.digits[len(planes)-1](&blocks[0], len(digits)/Limbs, first(columns[len(columns)-1:]), 1-len(columns), 1-but, &p.ends, &digits[0], Limbs, -numbers)
 }
 
 // A digitsRoutine counts the entries from the last, which is 0, and takes those from start
-// up to end. There is at least one, and one block. The factors of one block are
-// stride terms after those of the block before.
-type digitsRoutine func(blocks **int64, count int, last *uint32, start, end int, ends *[Terms]*int32, factors *int32, stride int)
+// up to end. There is at least one, and one block. The steps lead from one
+// factor to the next.
+type digitsRoutine func(blocks **int64, count int, last *uint32, start, end int, ends *[Terms]*int32, factors *int32, blockStep, termStep int)
 
 func digitsTwin(terms int) digitsRoutine {
-	return func(blocks **int64, count int, last *uint32, start, end int, ends *[Terms]*int32, factors *int32, stride int) {
+	return func(blocks **int64, count int, last *uint32, start, end int, ends *[Terms]*int32, factors *int32, blockStep, termStep int) {
 		columns := unsafe.Slice((*uint32)(unsafe.Add(unsafe.Pointer(last), 4*start)), end-start)
 		for term := range terms {
 			row := unsafe.Slice((*int32)(unsafe.Add(unsafe.Pointer(ends[term]), 4*start)), end-start)
 			for k, block := range unsafe.Slice(blocks, count) {
-				factor := (*[Limbs]int32)(cell(factors, 4*Limbs, uint32(k*stride+term)))
+				factor := (*[Limbs]int32)(unsafe.Add(unsafe.Pointer(factors), 4*(k*blockStep+term*termStep)))
 				for i, column := range columns {
 					sums, c := (*[Limbs]int64)(cell(block, 8*Limbs, column)), int64(row[i])
 					for lane, digit := range factor {

@@ -32,11 +32,11 @@ func TestProductsAreSubtractedTermByTerm(t *testing.T) {
 			blocks, want := newBlocks(4, 5), make([][4 * Limbs]int64, 5)
 			p.Clear()
 			for range terms {
-				row, factor, zeros := digits(len(columns)+rng.IntN(3), math.MaxInt32), digits(Limbs*(1+rng.IntN(2)), MaxDigit), rng.IntN(3)
-				p.Add(row, factor, zeros)
+				row, factor := digits(len(columns)+rng.IntN(3), math.MaxInt32), digits(Limbs*(1+rng.IntN(4)), MaxDigit)
+				p.Add(row, factor)
 				for i, c := range row[len(row)-len(columns) : len(row)-but] {
 					for j, digit := range factor {
-						want[columns[i]][zeros*Limbs+j] -= int64(c) * int64(digit)
+						want[columns[i]][j] -= int64(c) * int64(digit)
 					}
 				}
 			}
@@ -128,7 +128,7 @@ func BenchmarkProducts(b *testing.B) {
 				}
 				var p Products
 				for range terms {
-					p.Add(make([]int32, entries), make([]int32, len(blocks)*Limbs), 0)
+					p.Add(make([]int32, entries), make([]int32, len(blocks)*Limbs))
 				}
 				for n := 0; b.Loop(); n++ {
 					SubtractProducts(&p, blocks, lists[n%len(lists)], 0)

@@ -8354,9 +8354,9 @@ TEXT ·carrylessWords(SB), NOSPLIT, $0-32
 	MOVQ      CX, lo+24(FP)
 	RET
 
-// func digits1AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits1AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits1AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits1AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8366,10 +8366,9 @@ block:
 	MOVQ      (SP), DX
 	MOVQ      blocks+0(FP), BX
 	MOVQ      (BX)(DX*8), BX
-	IMULQ     stride+56(FP), DX
-	SHLQ      $0x05, DX
-	ADDQ      factors+48(FP), DX
-	VPMOVZXDQ (DX), Y0
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(DX*4), Y0
 	MOVQ      start+24(FP), DX
 	MOVQ      end+32(FP), SI
 
@@ -8387,10 +8386,9 @@ entry0:
 	MOVQ         (SP), DX
 	MOVQ         blocks+0(FP), BX
 	MOVQ         (BX)(DX*8), BX
-	IMULQ        stride+56(FP), DX
-	SHLQ         $0x05, DX
-	ADDQ         factors+48(FP), DX
-	VPMOVZXDQ    16(DX), Y0
+	IMULQ        blockStep+56(FP), DX
+	MOVQ         factors+48(FP), SI
+	VPMOVZXDQ    16(SI)(DX*4), Y0
 	MOVQ         start+24(FP), DX
 	MOVQ         end+32(FP), SI
 
@@ -8413,9 +8411,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits2AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits2AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits2AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits2AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8427,11 +8425,11 @@ block:
 	MOVQ      (SP), BX
 	MOVQ      blocks+0(FP), SI
 	MOVQ      (SI)(BX*8), SI
-	IMULQ     stride+56(FP), BX
-	SHLQ      $0x05, BX
-	ADDQ      factors+48(FP), BX
-	VPMOVZXDQ (BX), Y0
-	VPMOVZXDQ 32(BX), Y1
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(BX*4), Y0
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (DI)(BX*4), Y1
 	MOVQ      start+24(FP), BX
 	MOVQ      end+32(FP), DI
 
@@ -8452,11 +8450,11 @@ entry0:
 	MOVQ         (SP), BX
 	MOVQ         blocks+0(FP), SI
 	MOVQ         (SI)(BX*8), SI
-	IMULQ        stride+56(FP), BX
-	SHLQ         $0x05, BX
-	ADDQ         factors+48(FP), BX
-	VPMOVZXDQ    16(BX), Y0
-	VPMOVZXDQ    48(BX), Y1
+	IMULQ        blockStep+56(FP), BX
+	MOVQ         factors+48(FP), DI
+	VPMOVZXDQ    16(DI)(BX*4), Y0
+	ADDQ         termStep+64(FP), BX
+	VPMOVZXDQ    16(DI)(BX*4), Y1
 	MOVQ         start+24(FP), BX
 	MOVQ         end+32(FP), DI
 
@@ -8482,9 +8480,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits3AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits3AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits3AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits3AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8498,12 +8496,13 @@ block:
 	MOVQ      (SP), SI
 	MOVQ      blocks+0(FP), DI
 	MOVQ      (DI)(SI*8), DI
-	IMULQ     stride+56(FP), SI
-	SHLQ      $0x05, SI
-	ADDQ      factors+48(FP), SI
-	VPMOVZXDQ (SI), Y0
-	VPMOVZXDQ 32(SI), Y1
-	VPMOVZXDQ 64(SI), Y2
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(SI*4), Y0
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (R8)(SI*4), Y1
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (R8)(SI*4), Y2
 	MOVQ      start+24(FP), SI
 	MOVQ      end+32(FP), R8
 
@@ -8527,12 +8526,13 @@ entry0:
 	MOVQ         (SP), SI
 	MOVQ         blocks+0(FP), DI
 	MOVQ         (DI)(SI*8), DI
-	IMULQ        stride+56(FP), SI
-	SHLQ         $0x05, SI
-	ADDQ         factors+48(FP), SI
-	VPMOVZXDQ    16(SI), Y0
-	VPMOVZXDQ    48(SI), Y1
-	VPMOVZXDQ    80(SI), Y2
+	IMULQ        blockStep+56(FP), SI
+	MOVQ         factors+48(FP), R8
+	VPMOVZXDQ    16(R8)(SI*4), Y0
+	ADDQ         termStep+64(FP), SI
+	VPMOVZXDQ    16(R8)(SI*4), Y1
+	ADDQ         termStep+64(FP), SI
+	VPMOVZXDQ    16(R8)(SI*4), Y2
 	MOVQ         start+24(FP), SI
 	MOVQ         end+32(FP), R8
 
@@ -8561,9 +8561,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits4AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits4AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits4AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits4AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8579,13 +8579,15 @@ block:
 	MOVQ      (SP), DI
 	MOVQ      blocks+0(FP), R8
 	MOVQ      (R8)(DI*8), R8
-	IMULQ     stride+56(FP), DI
-	SHLQ      $0x05, DI
-	ADDQ      factors+48(FP), DI
-	VPMOVZXDQ (DI), Y0
-	VPMOVZXDQ 32(DI), Y1
-	VPMOVZXDQ 64(DI), Y2
-	VPMOVZXDQ 96(DI), Y3
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(DI*4), Y0
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R9)(DI*4), Y1
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R9)(DI*4), Y2
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R9)(DI*4), Y3
 	MOVQ      start+24(FP), DI
 	MOVQ      end+32(FP), R9
 
@@ -8612,13 +8614,15 @@ entry0:
 	MOVQ         (SP), DI
 	MOVQ         blocks+0(FP), R8
 	MOVQ         (R8)(DI*8), R8
-	IMULQ        stride+56(FP), DI
-	SHLQ         $0x05, DI
-	ADDQ         factors+48(FP), DI
-	VPMOVZXDQ    16(DI), Y0
-	VPMOVZXDQ    48(DI), Y1
-	VPMOVZXDQ    80(DI), Y2
-	VPMOVZXDQ    112(DI), Y3
+	IMULQ        blockStep+56(FP), DI
+	MOVQ         factors+48(FP), R9
+	VPMOVZXDQ    16(R9)(DI*4), Y0
+	ADDQ         termStep+64(FP), DI
+	VPMOVZXDQ    16(R9)(DI*4), Y1
+	ADDQ         termStep+64(FP), DI
+	VPMOVZXDQ    16(R9)(DI*4), Y2
+	ADDQ         termStep+64(FP), DI
+	VPMOVZXDQ    16(R9)(DI*4), Y3
 	MOVQ         start+24(FP), DI
 	MOVQ         end+32(FP), R9
 
@@ -8650,9 +8654,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits5AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits5AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits5AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits5AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8670,14 +8674,17 @@ block:
 	MOVQ      (SP), R8
 	MOVQ      blocks+0(FP), R9
 	MOVQ      (R9)(R8*8), R9
-	IMULQ     stride+56(FP), R8
-	SHLQ      $0x05, R8
-	ADDQ      factors+48(FP), R8
-	VPMOVZXDQ (R8), Y0
-	VPMOVZXDQ 32(R8), Y1
-	VPMOVZXDQ 64(R8), Y2
-	VPMOVZXDQ 96(R8), Y3
-	VPMOVZXDQ 128(R8), Y4
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R8*4), Y0
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Y1
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Y2
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Y3
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Y4
 	MOVQ      start+24(FP), R8
 	MOVQ      end+32(FP), R10
 
@@ -8707,14 +8714,17 @@ entry0:
 	MOVQ         (SP), R8
 	MOVQ         blocks+0(FP), R9
 	MOVQ         (R9)(R8*8), R9
-	IMULQ        stride+56(FP), R8
-	SHLQ         $0x05, R8
-	ADDQ         factors+48(FP), R8
-	VPMOVZXDQ    16(R8), Y0
-	VPMOVZXDQ    48(R8), Y1
-	VPMOVZXDQ    80(R8), Y2
-	VPMOVZXDQ    112(R8), Y3
-	VPMOVZXDQ    144(R8), Y4
+	IMULQ        blockStep+56(FP), R8
+	MOVQ         factors+48(FP), R10
+	VPMOVZXDQ    16(R10)(R8*4), Y0
+	ADDQ         termStep+64(FP), R8
+	VPMOVZXDQ    16(R10)(R8*4), Y1
+	ADDQ         termStep+64(FP), R8
+	VPMOVZXDQ    16(R10)(R8*4), Y2
+	ADDQ         termStep+64(FP), R8
+	VPMOVZXDQ    16(R10)(R8*4), Y3
+	ADDQ         termStep+64(FP), R8
+	VPMOVZXDQ    16(R10)(R8*4), Y4
 	MOVQ         start+24(FP), R8
 	MOVQ         end+32(FP), R10
 
@@ -8749,9 +8759,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits6AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits6AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits6AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits6AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8771,15 +8781,19 @@ block:
 	MOVQ      (SP), R9
 	MOVQ      blocks+0(FP), R10
 	MOVQ      (R10)(R9*8), R10
-	IMULQ     stride+56(FP), R9
-	SHLQ      $0x05, R9
-	ADDQ      factors+48(FP), R9
-	VPMOVZXDQ (R9), Y0
-	VPMOVZXDQ 32(R9), Y1
-	VPMOVZXDQ 64(R9), Y2
-	VPMOVZXDQ 96(R9), Y3
-	VPMOVZXDQ 128(R9), Y4
-	VPMOVZXDQ 160(R9), Y5
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R9*4), Y0
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Y1
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Y2
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Y3
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Y4
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Y5
 	MOVQ      start+24(FP), R9
 	MOVQ      end+32(FP), R11
 
@@ -8812,15 +8826,19 @@ entry0:
 	MOVQ         (SP), R9
 	MOVQ         blocks+0(FP), R10
 	MOVQ         (R10)(R9*8), R10
-	IMULQ        stride+56(FP), R9
-	SHLQ         $0x05, R9
-	ADDQ         factors+48(FP), R9
-	VPMOVZXDQ    16(R9), Y0
-	VPMOVZXDQ    48(R9), Y1
-	VPMOVZXDQ    80(R9), Y2
-	VPMOVZXDQ    112(R9), Y3
-	VPMOVZXDQ    144(R9), Y4
-	VPMOVZXDQ    176(R9), Y5
+	IMULQ        blockStep+56(FP), R9
+	MOVQ         factors+48(FP), R11
+	VPMOVZXDQ    16(R11)(R9*4), Y0
+	ADDQ         termStep+64(FP), R9
+	VPMOVZXDQ    16(R11)(R9*4), Y1
+	ADDQ         termStep+64(FP), R9
+	VPMOVZXDQ    16(R11)(R9*4), Y2
+	ADDQ         termStep+64(FP), R9
+	VPMOVZXDQ    16(R11)(R9*4), Y3
+	ADDQ         termStep+64(FP), R9
+	VPMOVZXDQ    16(R11)(R9*4), Y4
+	ADDQ         termStep+64(FP), R9
+	VPMOVZXDQ    16(R11)(R9*4), Y5
 	MOVQ         start+24(FP), R9
 	MOVQ         end+32(FP), R11
 
@@ -8858,9 +8876,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits7AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits7AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits7AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits7AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -8882,16 +8900,21 @@ block:
 	MOVQ      (SP), R10
 	MOVQ      blocks+0(FP), R11
 	MOVQ      (R11)(R10*8), R11
-	IMULQ     stride+56(FP), R10
-	SHLQ      $0x05, R10
-	ADDQ      factors+48(FP), R10
-	VPMOVZXDQ (R10), Y0
-	VPMOVZXDQ 32(R10), Y1
-	VPMOVZXDQ 64(R10), Y2
-	VPMOVZXDQ 96(R10), Y3
-	VPMOVZXDQ 128(R10), Y4
-	VPMOVZXDQ 160(R10), Y5
-	VPMOVZXDQ 192(R10), Y6
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R10*4), Y0
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Y1
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Y2
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Y3
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Y4
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Y5
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Y6
 	MOVQ      start+24(FP), R10
 	MOVQ      end+32(FP), R12
 
@@ -8927,16 +8950,21 @@ entry0:
 	MOVQ         (SP), R10
 	MOVQ         blocks+0(FP), R11
 	MOVQ         (R11)(R10*8), R11
-	IMULQ        stride+56(FP), R10
-	SHLQ         $0x05, R10
-	ADDQ         factors+48(FP), R10
-	VPMOVZXDQ    16(R10), Y0
-	VPMOVZXDQ    48(R10), Y1
-	VPMOVZXDQ    80(R10), Y2
-	VPMOVZXDQ    112(R10), Y3
-	VPMOVZXDQ    144(R10), Y4
-	VPMOVZXDQ    176(R10), Y5
-	VPMOVZXDQ    208(R10), Y6
+	IMULQ        blockStep+56(FP), R10
+	MOVQ         factors+48(FP), R12
+	VPMOVZXDQ    16(R12)(R10*4), Y0
+	ADDQ         termStep+64(FP), R10
+	VPMOVZXDQ    16(R12)(R10*4), Y1
+	ADDQ         termStep+64(FP), R10
+	VPMOVZXDQ    16(R12)(R10*4), Y2
+	ADDQ         termStep+64(FP), R10
+	VPMOVZXDQ    16(R12)(R10*4), Y3
+	ADDQ         termStep+64(FP), R10
+	VPMOVZXDQ    16(R12)(R10*4), Y4
+	ADDQ         termStep+64(FP), R10
+	VPMOVZXDQ    16(R12)(R10*4), Y5
+	ADDQ         termStep+64(FP), R10
+	VPMOVZXDQ    16(R12)(R10*4), Y6
 	MOVQ         start+24(FP), R10
 	MOVQ         end+32(FP), R12
 
@@ -8977,9 +9005,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits8AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits8AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX2
-TEXT ·digits8AVX2(SB), NOSPLIT, $8-64
+TEXT ·digits8AVX2(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9003,17 +9031,23 @@ block:
 	MOVQ      (SP), R11
 	MOVQ      blocks+0(FP), R12
 	MOVQ      (R12)(R11*8), R12
-	IMULQ     stride+56(FP), R11
-	SHLQ      $0x05, R11
-	ADDQ      factors+48(FP), R11
-	VPMOVZXDQ (R11), Y0
-	VPMOVZXDQ 32(R11), Y1
-	VPMOVZXDQ 64(R11), Y2
-	VPMOVZXDQ 96(R11), Y3
-	VPMOVZXDQ 128(R11), Y4
-	VPMOVZXDQ 160(R11), Y5
-	VPMOVZXDQ 192(R11), Y6
-	VPMOVZXDQ 224(R11), Y7
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R13
+	VPMOVZXDQ (R13)(R11*4), Y0
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y1
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y2
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y3
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y4
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y5
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y6
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Y7
 	MOVQ      start+24(FP), R11
 	MOVQ      end+32(FP), R13
 
@@ -9052,17 +9086,23 @@ entry0:
 	MOVQ         (SP), R11
 	MOVQ         blocks+0(FP), R12
 	MOVQ         (R12)(R11*8), R12
-	IMULQ        stride+56(FP), R11
-	SHLQ         $0x05, R11
-	ADDQ         factors+48(FP), R11
-	VPMOVZXDQ    16(R11), Y0
-	VPMOVZXDQ    48(R11), Y1
-	VPMOVZXDQ    80(R11), Y2
-	VPMOVZXDQ    112(R11), Y3
-	VPMOVZXDQ    144(R11), Y4
-	VPMOVZXDQ    176(R11), Y5
-	VPMOVZXDQ    208(R11), Y6
-	VPMOVZXDQ    240(R11), Y7
+	IMULQ        blockStep+56(FP), R11
+	MOVQ         factors+48(FP), R13
+	VPMOVZXDQ    16(R13)(R11*4), Y0
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y1
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y2
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y3
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y4
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y5
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y6
+	ADDQ         termStep+64(FP), R11
+	VPMOVZXDQ    16(R13)(R11*4), Y7
 	MOVQ         start+24(FP), R11
 	MOVQ         end+32(FP), R13
 
@@ -9106,9 +9146,9 @@ entry4:
 	VZEROUPPER
 	RET
 
-// func digits1AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits1AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits1AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits1AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9118,10 +9158,9 @@ block:
 	MOVQ      (SP), DX
 	MOVQ      blocks+0(FP), BX
 	MOVQ      (BX)(DX*8), BX
-	IMULQ     stride+56(FP), DX
-	SHLQ      $0x05, DX
-	ADDQ      factors+48(FP), DX
-	VPMOVZXDQ (DX), Z0
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(DX*4), Z0
 	MOVQ      start+24(FP), DX
 	MOVQ      end+32(FP), SI
 
@@ -9144,9 +9183,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits2AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits2AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits2AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits2AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9158,11 +9197,11 @@ block:
 	MOVQ      (SP), BX
 	MOVQ      blocks+0(FP), SI
 	MOVQ      (SI)(BX*8), SI
-	IMULQ     stride+56(FP), BX
-	SHLQ      $0x05, BX
-	ADDQ      factors+48(FP), BX
-	VPMOVZXDQ (BX), Z0
-	VPMOVZXDQ 32(BX), Z1
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(BX*4), Z0
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (DI)(BX*4), Z1
 	MOVQ      start+24(FP), BX
 	MOVQ      end+32(FP), DI
 
@@ -9188,9 +9227,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits3AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits3AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits3AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits3AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9204,12 +9243,13 @@ block:
 	MOVQ      (SP), SI
 	MOVQ      blocks+0(FP), DI
 	MOVQ      (DI)(SI*8), DI
-	IMULQ     stride+56(FP), SI
-	SHLQ      $0x05, SI
-	ADDQ      factors+48(FP), SI
-	VPMOVZXDQ (SI), Z0
-	VPMOVZXDQ 32(SI), Z1
-	VPMOVZXDQ 64(SI), Z2
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(SI*4), Z0
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (R8)(SI*4), Z1
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (R8)(SI*4), Z2
 	MOVQ      start+24(FP), SI
 	MOVQ      end+32(FP), R8
 
@@ -9238,9 +9278,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits4AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits4AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits4AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits4AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9256,13 +9296,15 @@ block:
 	MOVQ      (SP), DI
 	MOVQ      blocks+0(FP), R8
 	MOVQ      (R8)(DI*8), R8
-	IMULQ     stride+56(FP), DI
-	SHLQ      $0x05, DI
-	ADDQ      factors+48(FP), DI
-	VPMOVZXDQ (DI), Z0
-	VPMOVZXDQ 32(DI), Z1
-	VPMOVZXDQ 64(DI), Z2
-	VPMOVZXDQ 96(DI), Z3
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(DI*4), Z0
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R9)(DI*4), Z1
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R9)(DI*4), Z2
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R9)(DI*4), Z3
 	MOVQ      start+24(FP), DI
 	MOVQ      end+32(FP), R9
 
@@ -9294,9 +9336,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits5AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits5AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits5AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits5AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9314,14 +9356,17 @@ block:
 	MOVQ      (SP), R8
 	MOVQ      blocks+0(FP), R9
 	MOVQ      (R9)(R8*8), R9
-	IMULQ     stride+56(FP), R8
-	SHLQ      $0x05, R8
-	ADDQ      factors+48(FP), R8
-	VPMOVZXDQ (R8), Z0
-	VPMOVZXDQ 32(R8), Z1
-	VPMOVZXDQ 64(R8), Z2
-	VPMOVZXDQ 96(R8), Z3
-	VPMOVZXDQ 128(R8), Z4
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R8*4), Z0
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Z1
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Z2
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Z3
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R10)(R8*4), Z4
 	MOVQ      start+24(FP), R8
 	MOVQ      end+32(FP), R10
 
@@ -9356,9 +9401,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits6AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits6AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits6AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits6AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9378,15 +9423,19 @@ block:
 	MOVQ      (SP), R9
 	MOVQ      blocks+0(FP), R10
 	MOVQ      (R10)(R9*8), R10
-	IMULQ     stride+56(FP), R9
-	SHLQ      $0x05, R9
-	ADDQ      factors+48(FP), R9
-	VPMOVZXDQ (R9), Z0
-	VPMOVZXDQ 32(R9), Z1
-	VPMOVZXDQ 64(R9), Z2
-	VPMOVZXDQ 96(R9), Z3
-	VPMOVZXDQ 128(R9), Z4
-	VPMOVZXDQ 160(R9), Z5
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R9*4), Z0
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Z1
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Z2
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Z3
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Z4
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R11)(R9*4), Z5
 	MOVQ      start+24(FP), R9
 	MOVQ      end+32(FP), R11
 
@@ -9424,9 +9473,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits7AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits7AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits7AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits7AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9448,16 +9497,21 @@ block:
 	MOVQ      (SP), R10
 	MOVQ      blocks+0(FP), R11
 	MOVQ      (R11)(R10*8), R11
-	IMULQ     stride+56(FP), R10
-	SHLQ      $0x05, R10
-	ADDQ      factors+48(FP), R10
-	VPMOVZXDQ (R10), Z0
-	VPMOVZXDQ 32(R10), Z1
-	VPMOVZXDQ 64(R10), Z2
-	VPMOVZXDQ 96(R10), Z3
-	VPMOVZXDQ 128(R10), Z4
-	VPMOVZXDQ 160(R10), Z5
-	VPMOVZXDQ 192(R10), Z6
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R10*4), Z0
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Z1
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Z2
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Z3
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Z4
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Z5
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R12)(R10*4), Z6
 	MOVQ      start+24(FP), R10
 	MOVQ      end+32(FP), R12
 
@@ -9498,9 +9552,9 @@ entry0:
 	VZEROUPPER
 	RET
 
-// func digits8AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+// func digits8AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 // Requires: AVX, AVX512F
-TEXT ·digits8AVX512(SB), NOSPLIT, $8-64
+TEXT ·digits8AVX512(SB), NOSPLIT, $8-72
 	MOVQ last+16(FP), AX
 	MOVQ ends+40(FP), CX
 	MOVQ (CX), CX
@@ -9524,17 +9578,23 @@ block:
 	MOVQ      (SP), R11
 	MOVQ      blocks+0(FP), R12
 	MOVQ      (R12)(R11*8), R12
-	IMULQ     stride+56(FP), R11
-	SHLQ      $0x05, R11
-	ADDQ      factors+48(FP), R11
-	VPMOVZXDQ (R11), Z0
-	VPMOVZXDQ 32(R11), Z1
-	VPMOVZXDQ 64(R11), Z2
-	VPMOVZXDQ 96(R11), Z3
-	VPMOVZXDQ 128(R11), Z4
-	VPMOVZXDQ 160(R11), Z5
-	VPMOVZXDQ 192(R11), Z6
-	VPMOVZXDQ 224(R11), Z7
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R13
+	VPMOVZXDQ (R13)(R11*4), Z0
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z1
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z2
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z3
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z4
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z5
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z6
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R13)(R11*4), Z7
 	MOVQ      start+24(FP), R11
 	MOVQ      end+32(FP), R13
 

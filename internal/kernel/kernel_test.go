@@ -143,7 +143,7 @@ func TestHotLoopsDoNotAllocate(t *testing.T) {
 	if n := testing.AllocsPerRun(10, func() {
 		AddRow(&k, acc, columns, columns, m)
 		p.Clear()
-		p.Add(row, digits[:Limbs], 0)
+		p.Add(row, digits[:Limbs])
 		SubtractProducts(p, blocks, columns, 0)
 		Carry(digits, blocks, 0, 1)
 	}); n != 0 {

@@ -217,52 +217,52 @@ func word4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, code *
 func carrylessWords(a uint64, b uint64) (hi uint64, lo uint64)
 
 //go:noescape
-func digits1AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits1AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits2AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits2AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits3AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits3AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits4AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits4AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits5AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits5AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits6AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits6AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits7AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits7AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits8AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits8AVX2(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits1AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits1AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits2AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits2AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits3AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits3AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits4AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits4AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits5AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits5AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits6AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits6AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits7AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits7AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
-func digits8AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, stride int)
+func digits8AVX512(blocks **int64, count int, last *uint32, start int, end int, ends *[8]*int32, factors *int32, blockStep int, termStep int)
 
 //go:noescape
 func limbs1AVX512(digits *int32, blocks **int64, count int, column uint32) int

@@ -41,7 +41,8 @@ type bundle struct {
 // advance subtracts a bundle in all its columns but the last few.
 func (a *integerRows) advance(b *bundle, but int) {
 	if n := len(b.columns) - but; n > 0 {
-		a.pass(&b.Products, 0, b.columns, but)
+		a.reach(b.columns[:n], b.Blocks())
+		kernel.SubtractProducts(&b.Products, a.blocks, b.columns, but)
 		b.columns = b.columns[n:]
 	}
 	if but == 0 {
@@ -51,7 +52,7 @@ func (a *integerRows) advance(b *bundle, but int) {
 
 // join subtracts the number in hand times a reducer, as a part of a bundle or of a new one.
 func (a *integerRows) join(b *bundle, columns []monomial.ID, row *digitPlanes) *bundle {
-	if a.grow(row.growth(len(row.planes))); b == nil {
+	if a.grow(row.growth(0, len(row.planes))); b == nil {
 		b = a.newBundle()
 	}
 	if b.Len()+len(row.planes) > kernel.Terms {
@@ -63,7 +64,9 @@ func (a *integerRows) join(b *bundle, columns []monomial.ID, row *digitPlanes) *
 		a.subtractPlanes(columns, row.planes, 0, len(b.columns))
 	}
 	a.advance(b, len(columns))
-	a.addPlanes(&b.Products, row.planes, 0, 0)
+	for j, plane := range row.planes {
+		b.Add(plane, a.padded[padding-j*a.rows:][:blocksFor(a.length+j*a.rows)*kernel.Limbs])
+	}
 	return b
 }
 

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/big"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"staircase/internal/basis"
@@ -47,17 +48,26 @@ func digitsOf(dst []int64, a coeff.Int) []int64 {
 }
 
 func digitsOfBig(dst []int64, n *big.Int) []int64 {
-	dst = dst[:0]
 	sign, words := int64(n.Sign()), n.Bits()
-	for at := 0; at < len(words)*bits.UintSize; at += digitBits {
-		word, shift := at/bits.UintSize, at%bits.UintSize
-		piece := words[word] >> shift
-		if shift+digitBits > bits.UintSize && word+1 < len(words) {
-			piece |= words[word+1] << (bits.UintSize - shift)
+	dst = slices.Grow(dst[:0], len(words)*64/digitBits+2)[:(n.BitLen()+digitBits)/digitBits+1]
+	var held uint64 // the low bits that are still to come, and their count
+	count, over := uint(0), int64(0)
+	for i := range dst {
+		piece := held
+		if count >= digitBits {
+			held, count = held>>digitBits, count-digitBits
+		} else if held = 0; len(words) > 0 {
+			piece |= uint64(words[0]) << (count & 63)
+			held, count, words = uint64(words[0])>>((digitBits-count)&63), count+bits.UintSize-digitBits, words[1:]
 		}
-		dst = append(dst, sign*int64(piece&(1<<digitBits-1)))
+		limb := sign*int64(piece&(1<<digitBits-1)) + over
+		over = (limb + halfDigit) >> digitBits
+		dst[i] = limb - over<<digitBits
 	}
-	return carry(dst)
+	for len(dst) > 0 && dst[len(dst)-1] == 0 {
+		dst = dst[:len(dst)-1]
+	}
+	return dst
 }
 
 // setDigits sets n to the value of digits, and reuses its space.
@@ -66,17 +76,20 @@ func setDigits(n *big.Int, digits []int64) *big.Int {
 	if len(digits) > 0 && digits[len(digits)-1] < 0 {
 		sign = -1
 	}
-	words := n.Bits()[:0]
-	words = append(words, make([]big.Word, len(digits)*digitBits/bits.UintSize+2)...)
-	borrow := int64(0)
-	for i, digit := range digits {
+	words := slices.Grow(n.Bits()[:0], len(digits)*digitBits/bits.UintSize+1)
+	var held big.Word // the high bits that fill no word yet, and their count
+	count, borrow := uint(0), int64(0)
+	for _, digit := range digits {
 		digit = sign*digit + borrow
 		borrow = digit >> digitBits
-		piece, word, shift := big.Word(digit&(1<<digitBits-1)), i*digitBits/bits.UintSize, i*digitBits%bits.UintSize
-		words[word] |= piece << shift
-		words[word+1] |= piece >> (bits.UintSize - shift)
+		piece := big.Word(digit & (1<<digitBits - 1))
+		held |= piece << (count & 63)
+		if count += digitBits; count >= bits.UintSize {
+			count -= bits.UintSize
+			words, held = append(words, held), piece>>((digitBits-count)&63)
+		}
 	}
-	if n.SetBits(words); sign < 0 {
+	if n.SetBits(append(words, held)); sign < 0 {
 		n.Neg(n)
 	}
 	return n
@@ -115,33 +128,33 @@ func newDigitPlanes(row []coeff.Int) *digitPlanes {
 	return p
 }
 
-// growth bounds the sum of the largest digits of some of the planes.
-func (p *digitPlanes) growth(planes int) int64 {
-	return int64(min(planes, len(p.planes)-1))*halfDigit + p.top
+// growth bounds the sum of the largest digits of some planes that follow some others.
+func (p *digitPlanes) growth(after, planes int) int64 {
+	if after+planes < len(p.planes) {
+		return int64(planes) * halfDigit
+	}
+	return int64(planes-1)*halfDigit + p.top
 }
 
 // cut replaces the row, in the space of the one before.
 func (p *digitPlanes) cut(row []coeff.Int) {
-	longest, seen := 0, int64(0)
-	for _, a := range row {
-		if value, small := a.Small(); small {
-			seen |= max(value, -value)
-		} else {
+	all, longest, seen := slices.Grow(p.all[:0], len(row))[:len(row)], 0, int64(0)
+	for i, a := range row {
+		value, small := a.Small()
+		if all[i], seen = int32(value), max(seen, value, -value); !small {
 			longest = max(longest, a.BitLen())
 		}
 	}
 	longest = max(longest, bits.Len64(uint64(seen)))
 	count := 1 + (max(longest-30, 0)+digitBits-1)/digitBits
-	p.planes, p.top, p.all = p.planes[:0], 1<<(longest-(count-1)*digitBits)+1, memory.Reuse(p.all, count*len(row))
+	if p.all, p.top = all, seen; count == 1 {
+		p.planes = append(p.planes[:0], all)
+		return
+	}
+	p.top = 1<<(longest-(count-1)*digitBits) + 1
+	p.planes, p.all = slices.Grow(p.planes[:0], count), memory.Reuse(all, count*len(row))
 	for j := range count {
 		p.planes = append(p.planes, p.all[j*len(row):(j+1)*len(row)])
-	}
-	if all := p.all; count == 1 {
-		for i, a := range row {
-			value, _ := a.Small()
-			all[i] = int32(value)
-		}
-		return
 	}
 	var buffer [32]int64
 	digits := buffer[:0]

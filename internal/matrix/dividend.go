@@ -14,7 +14,7 @@ import (
 func (a *integerRows) number(row int) []int64 {
 	digits, length := a.one.digits[:0], 0
 	for i := row; i < a.length; i += a.rows {
-		if digits = append(digits, int64(a.padded[kernel.Limbs+i])); digits[len(digits)-1] != 0 {
+		if digits = append(digits, int64(a.padded[padding+i])); digits[len(digits)-1] != 0 {
 			length = len(digits)
 		}
 	}
@@ -24,7 +24,7 @@ func (a *integerRows) number(row int) []int64 {
 
 // keep appends the numbers in hand to their rows.
 func (a *integerRows) keep(rows []poly.Poly[coeff.Int], column monomial.ID) {
-	digits := a.padded[kernel.Limbs:]
+	digits := a.padded[padding:]
 	for row := range min(len(rows), a.length) {
 		if a.length > 2*a.rows {
 			if digits := a.number(row); len(digits) > 0 {
@@ -38,7 +38,7 @@ func (a *integerRows) keep(rows []poly.Poly[coeff.Int], column monomial.ID) {
 
 // divide leaves the quotients in hand, and appends the remainders to their rows.
 func (a *integerRows) divide(rows []poly.Poly[coeff.Int], column monomial.ID, divisor coeff.Int) {
-	digits, modulus := a.padded[kernel.Limbs:], a.matrix.modulus
+	digits, modulus := a.padded[padding:], a.matrix.modulus
 	d, small := divisor.Small()
 	if a.rows > 1 && small && d < kernel.ShortDivisor && modulus == (coeff.Int{}) {
 		a.length = blocksFor(a.length) * kernel.Limbs
@@ -80,7 +80,7 @@ func (a *integerRows) divide(rows []poly.Poly[coeff.Int], column monomial.ID, di
 
 // setNumber replaces a number in hand by one that is no larger, and so at most a digit longer.
 func (a *integerRows) setNumber(row int, number []int64) {
-	digits, at := a.padded[kernel.Limbs:], row
+	digits, at := a.padded[padding:], row
 	for _, digit := range number {
 		digits[at], at = int32(digit), at+a.rows
 	}

@@ -22,9 +22,12 @@ type Hermite[C any] struct {
 	limits Limits
 	left   []poly.Poly[C]
 	width  int // the rows of a sweep
-	swept  []poly.Poly[C]
 	queue  []sum[C]
-	held   []candidate[C]
+	held   []candidate[C] // until the pivots of their columns have left the queue
+	// Room for one sweep.
+	sums       []sum[C]
+	swept      []poly.Poly[C]
+	candidates []candidate[C]
 }
 
 type movedColumn struct {
@@ -49,6 +52,8 @@ type Steps[C any] struct {
 	// Pivots and Leftovers together stand for the items taken and for the pivots that
 	// were replaced, with no higher lead monomials than those had.
 	Pivots, Leftovers []poly.Poly[C]
+	// Ready has the Pivots of an insertion once more.
+	Ready []*Pivot[C]
 }
 
 // Hermite starts from some pivots, of which a later one replaces an earlier one with
@@ -77,11 +82,12 @@ func (h *Hermite[C]) spent() bool {
 func (h *Hermite[C]) end(ctx context.Context, done int) (Steps[C], error) {
 	steps := Steps[C]{Done: done, Work: h.work, Width: h.width, Leftovers: h.left}
 	for _, c := range h.moved {
-		steps.Pivots = append(steps.Pivots, h.pivots[int(h.reducerOf[c.column])-len(h.matrix.reducers)].poly)
+		p := h.pivots[int(h.reducerOf[c.column])-len(h.matrix.reducers)]
+		steps.Pivots, steps.Ready = append(steps.Pivots, p.poly), append(steps.Ready, p)
 		h.reducerOf[c.column] = c.before
 	}
 	clear(h.pivots[h.shared:])
-	h.pivots, h.moved, h.left, h.queue, h.held = h.pivots[:h.shared], h.moved[:0], nil, nil, nil
+	h.pivots, h.moved, h.left, h.queue, h.held = h.pivots[:h.shared], h.moved[:0], nil, h.queue[:0], h.held[:0]
 	h.matrix.hermites.give(h)
 	return steps, cmp.Or(ctx.Err(), coeff.Err(h.matrix.Ring.Domain))
 }
@@ -116,11 +122,11 @@ func (h *Hermite[C]) Insert(ctx context.Context, polys []poly.Poly[C]) (Steps[C]
 	return h.insert(ctx, len(polys), func(row, item int) { h.load(row, polys[item]) })
 }
 
-func (h *Hermite[C]) move(f poly.Poly[C]) {
-	if before := h.reducerOf[f.Lead()]; int(before) < len(h.matrix.reducers)+h.shared {
-		h.moved = append(h.moved, movedColumn{f.Lead(), before})
+func (h *Hermite[C]) move(p *Pivot[C]) {
+	if before := h.reducerOf[p.poly.Lead()]; int(before) < len(h.matrix.reducers)+h.shared {
+		h.moved = append(h.moved, movedColumn{p.poly.Lead(), before})
 	}
-	h.setPivot(h.matrix.NewPivot(f))
+	h.setPivot(p)
 }
 
 // ReduceTails reduces the tails of some of the shared pivots, which are reduced by the

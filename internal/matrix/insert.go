@@ -54,14 +54,14 @@ func (h *Hermite[C]) insert(ctx context.Context, items int, load func(row, item 
 	done, late := 0, false
 	for turn.Wait(ctx) == nil {
 		width := max(h.width, 1)
-		sums, fresh := h.queue[:min(len(h.queue), width)], 0
+		sums, fresh := append(h.sums[:0], h.queue[:min(len(h.queue), width)]...), 0
 		if done == 0 || !h.spent() {
 			fresh = max(min(width-len(h.queue)-len(h.held), items-done), 0)
 		}
-		if h.queue = h.queue[len(sums):]; len(sums)+fresh == 0 {
+		if h.sums, h.queue = sums, slices.Delete(h.queue, 0, len(sums)); len(sums)+fresh == 0 {
 			break
 		}
-		seen, candidates := len(h.matrix.reducers)+len(h.pivots), h.held
+		seen, candidates := len(h.matrix.reducers)+len(h.pivots), append(h.candidates[:0], h.held...)
 		for row, f := range h.sweepSome(len(sums)+fresh, func(row int) (head poly.Poly[C]) {
 			if row < len(sums) {
 				return h.loadSum(row, sums[row])
@@ -70,12 +70,12 @@ func (h *Hermite[C]) insert(ctx context.Context, items int, load func(row, item 
 			return head
 		}) {
 			if row < len(sums) && !sums[row].head.IsZero() {
-				h.move(f)
+				h.move(h.matrix.NewPivot(f))
 			} else if !f.IsZero() {
 				candidates = append(candidates, candidate[C]{f, seen})
 			}
 		}
-		done, h.held = done+fresh, nil
+		done, h.candidates, h.held = done+fresh, candidates, h.held[:0]
 		for _, f := range candidates {
 			if late {
 				h.left = append(h.left, f.Poly)
@@ -123,31 +123,29 @@ func (h *Hermite[C]) place(c candidate[C]) {
 		h.queue = append(h.queue, sum[C]{whole: f})
 		return
 	}
-	under := h.reducerOf[f.Lead()]
+	under, p := h.reducerOf[f.Lead()], h.matrix.NewPivot(f)
 	if under == none {
-		h.moveNormalised(f)
+		h.moveNormalised(p)
 		return
 	}
 	_, g := h.reducer(under)
-	tail := h.matrix.NewPivot(f)
 	gcd, u, v := d.Bezout(f.LeadCoefficient(), g.lead)
 	if d.IsZero(v) {
-		h.moveNormalised(f)
+		h.moveNormalised(p)
 	} else {
-		h.queue = append(h.queue, sum[C]{head: ring.Term(gcd, f.Lead()), u: u, tail: tail, v: v, reducer: under})
+		h.queue = append(h.queue, sum[C]{head: ring.Term(gcd, f.Lead()), u: u, tail: p, v: v, reducer: under})
 	}
-	h.queue = append(h.queue, sum[C]{u: coeff.Quotient(d, g.lead, gcd), tail: tail, v: d.Neg(coeff.Quotient(d, f.LeadCoefficient(), gcd)), reducer: under})
+	h.queue = append(h.queue, sum[C]{u: coeff.Quotient(d, g.lead, gcd), tail: p, v: d.Neg(coeff.Quotient(d, f.LeadCoefficient(), gcd)), reducer: under})
 }
 
 // moveNormalised makes a pivot of a remainder times a unit. That may need another sweep: over Z,
 // half a lead coefficient is a remainder and its negative is not.
-func (h *Hermite[C]) moveNormalised(f poly.Poly[C]) {
-	ring := h.matrix.Ring
-	if !ring.Domain.IsOne(ring.Domain.Normaliser(f.LeadCoefficient())) {
-		if f = ring.Normalised(f); h.reducible(f.Tail(), 0) {
-			h.queue = append(h.queue, h.tailOf(h.matrix.NewPivot(f)))
+func (h *Hermite[C]) moveNormalised(p *Pivot[C]) {
+	if ring := h.matrix.Ring; !ring.Domain.IsOne(ring.Domain.Normaliser(p.poly.LeadCoefficient())) {
+		if p = h.matrix.NewPivot(ring.Normalised(p.poly)); h.reducible(p.poly.Tail(), 0) {
+			h.queue = append(h.queue, h.tailOf(p))
 			return
 		}
 	}
-	h.move(f)
+	h.move(p)
 }

@@ -27,7 +27,7 @@ type integerRows struct {
 	tops    [kernel.Limbs]monomial.ID // by row: its first column
 	longest int                       // product since width was asked
 
-	// The numbers in hand are laid out like a cell, with a block of zeros on each side.
+	// The numbers in hand are laid out like a cell, after the padding and before a block of zeros.
 	padded   []int32
 	length   int // without the zeros on top
 	products kernel.Products
@@ -37,8 +37,8 @@ type integerRows struct {
 
 const (
 	maxGrowth = (1<<63 - 1<<digitBits) / kernel.MaxDigit
-	// planesAtOnce keeps the growth of one step well within maxGrowth.
-	planesAtOnce = 1024
+	// padding is the most by which a pass shifts the numbers in hand.
+	padding = (kernel.Terms - 1) * kernel.Limbs
 	// productsForAWork are products of a vector.
 	productsForAWork = 3
 )
@@ -80,10 +80,10 @@ func (a *integerRows) start() {
 
 // room returns the digits of the numbers in hand, in some blocks and the one after those.
 func (a *integerRows) room(blocks int) []int32 {
-	if lack := (blocks+2)*kernel.Limbs - len(a.padded); lack > 0 {
+	if lack := padding + (blocks+1)*kernel.Limbs - len(a.padded); lack > 0 {
 		a.padded = append(a.padded, make([]int32, lack)...)
 	}
-	return a.padded[kernel.Limbs:][:(blocks+1)*kernel.Limbs]
+	return a.padded[padding:][:(blocks+1)*kernel.Limbs]
 }
 
 func blocksFor(words int) int { return (words + kernel.Limbs - 1) / kernel.Limbs }
@@ -125,42 +125,25 @@ func (a *integerRows) count(columns []monomial.ID, row *digitPlanes) {
 func (a *integerRows) subtract(columns []monomial.ID, row *digitPlanes) {
 	if len(row.planes) == 1 { // by far the commonest case
 		blocks := blocksFor(a.length)
-		a.grow(row.growth(1))
+		a.grow(row.top)
 		a.reach(columns, blocks)
-		kernel.SubtractProduct(&a.products, row.planes[0], a.padded[kernel.Limbs:][:blocks*kernel.Limbs], a.blocks, columns)
+		kernel.SubtractPlanes(&a.products, row.planes, a.padded[padding:][:blocks*kernel.Limbs], a.rows, a.blocks, columns, 0)
 		return
 	}
-	for from := 0; from < len(row.planes); from += planesAtOnce {
-		planes := row.planes[from:min(from+planesAtOnce, len(row.planes))]
-		a.grow(row.growth(len(planes)))
+	for from := 0; from < len(row.planes); from += kernel.Terms {
+		planes := row.planes[from:min(from+kernel.Terms, len(row.planes))]
+		a.grow(row.growth(from, len(planes)))
 		a.subtractPlanes(columns, planes, from, 0)
 	}
 }
 
-// subtractPlanes takes planes that follow some others, in all columns but the last few.
+// subtractPlanes takes a few planes that follow some others, in all columns but the last few.
 func (a *integerRows) subtractPlanes(columns []monomial.ID, planes [][]int32, after, but int) {
-	for from := 0; from < len(planes); from += kernel.Terms {
-		block := (after + from) * a.rows / kernel.Limbs
-		a.products.Clear()
-		a.addPlanes(&a.products, planes[from:min(from+kernel.Terms, len(planes))], after+from, block)
-		a.pass(&a.products, block, columns, but)
-	}
-}
-
-// addPlanes adds a term for each plane to a sum that starts at some block. Plane j and digit i
-// meet in limb i+j.
-func (a *integerRows) addPlanes(p *kernel.Products, planes [][]int32, after, block int) {
-	for j, plane := range planes {
-		shift := uint((after+j)*a.rows - block*kernel.Limbs)
-		zeros, within := int(shift/kernel.Limbs), int(shift%kernel.Limbs)
-		p.Add(plane, a.padded[kernel.Limbs-within:][:blocksFor(a.length+within)*kernel.Limbs], zeros)
-	}
-}
-
-// pass subtracts a sum that starts at some block, in all columns but the last few.
-func (a *integerRows) pass(p *kernel.Products, block int, columns []monomial.ID, but int) {
-	a.reach(columns[:len(columns)-but], block+p.Blocks())
-	kernel.SubtractProducts(p, a.blocks[block:], columns, but)
+	block, blocks := after*a.rows/kernel.Limbs, blocksFor(a.length+(len(planes)-1)*a.rows)
+	digits := a.room(blocks)[:blocks*kernel.Limbs]
+	clear(digits[a.length:])
+	a.reach(columns[:len(columns)-but], block+blocks)
+	kernel.SubtractPlanes(&a.products, planes, digits, a.rows, a.blocks[block:], columns, but)
 }
 
 // reach prepares some blocks of some columns for products.
@@ -196,8 +179,11 @@ func (a *integerRows) carryAll() {
 		digits = slices.Grow(digits[:0], (len(a.blocks)+kernel.CarryRoom)*kernel.Limbs)
 		length := kernel.Carry(digits, a.blocks, uint32(column), a.rows)
 		a.use(blocksFor(length), a.ceiling)
-		for i, digit := range digits[:length] {
-			a.blocks.Cell(i/kernel.Limbs, uint32(column))[i%kernel.Limbs] = int64(digit)
+		for k := range blocksFor(length) {
+			d := (*[kernel.Limbs]int32)(digits[k*kernel.Limbs : (k+1)*kernel.Limbs])
+			c := a.blocks.Cell(k, uint32(column))
+			c[0], c[1], c[2], c[3] = int64(d[0]), int64(d[1]), int64(d[2]), int64(d[3])
+			c[4], c[5], c[6], c[7] = int64(d[4]), int64(d[5]), int64(d[6]), int64(d[7])
 		}
 	}
 }
@@ -226,6 +212,9 @@ func (a *integerRows) descend(rows []poly.Poly[coeff.Int], reduce bool) {
 	for column, more := a.next(); more; column, more = a.next() {
 		b := a.due[column]
 		if b == nil && a.blank(column) {
+			if int(column) < a.flooded {
+				a.dropTo(a.pastBlanks(int(column)))
+			}
 			continue
 		}
 		a.read(column)

@@ -41,3 +41,11 @@ func (l *limbs) blank(column monomial.ID) bool {
 	}
 	return true
 }
+
+// pastBlanks returns the lowest column of the run below a column in which nothing is to be done.
+func (l *limbs) pastBlanks(column int) int {
+	for column > 0 && l.due[column-1] == nil && l.blank(monomial.ID(column-1)) {
+		column--
+	}
+	return column
+}

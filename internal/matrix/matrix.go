@@ -28,9 +28,10 @@ type Matrix[C any] struct {
 	// modulus is a constant that the basis holds in every component, or zero.
 	modulus C
 
-	aside    *monomial.Table // what else was met in building it; kept for Recycle
-	unsorted []multiple      // the same
-	legacy   *legacy[C]      // or nil
+	aside    *monomial.Table  // what else was met in building it; kept for Recycle
+	unsorted []multiple       // the same
+	shifts   []monomial.Shift // the same
+	legacy   *legacy[C]       // or nil
 	sweeps   spares[*sweep[C]]
 	hermites spares[*Hermite[C]]
 	// lent says that remainders have gone out on the table.

@@ -14,7 +14,7 @@ type Pivot[C any] struct {
 	source source[C]
 }
 
-// NewPivot takes a polynomial with a normalised lead coefficient.
+// NewPivot takes a polynomial that is not zero. To reduce by it, its lead coefficient must be normalised.
 func (m *Matrix[C]) NewPivot(f poly.Poly[C]) *Pivot[C] {
 	return &Pivot[C]{f, m.newSource(f.LeadCoefficient(), f.Coefficients[1:])}
 }

@@ -70,7 +70,7 @@ func AddColumn[C any](p *Plan, b *basis.Basis[C], lead monomial.ID, elements []b
 		}
 	}
 	if d := b.Ring.Domain; pivot != basis.None && !d.IsField() && !d.IsOne(b.At(pivot).LeadCoefficient()) {
-		best := b.Reducer(p.Table, lead)
+		best := b.Chooser().In(p.Table, lead)
 		if best != basis.None && d.CompareNorm(b.At(best).LeadCoefficient(), b.At(pivot).LeadCoefficient()) < 0 {
 			pivot = best
 		}

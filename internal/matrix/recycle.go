@@ -9,6 +9,7 @@ type space[C any] struct {
 	reducers, unsorted []multiple
 	reducerOf          []int32
 	chunks             chunks
+	shifts             []monomial.Shift
 	schedule           *schedule
 	legacy             *legacy[C] // if all that is as the matrix left it
 }
@@ -33,7 +34,7 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 		b.limbs.take(func() *limbs { return nil })
 		return
 	}
-	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, schedule: m.scheduled}
+	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, shifts: m.shifts, schedule: m.scheduled}
 	if withTable {
 		// Moving the table now makes a stray use of it fail, where it would else misread.
 		*s.columns, *m.Ring.Table, s.legacy = *m.Ring.Table, monomial.Table{}, m.legacy
@@ -47,7 +48,11 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 // start gives an expansion its matrix, in the space of an earlier one if there is any.
 func (x *expansion[C]) start(plan Plan) {
 	ring := x.basis.Ring
-	switch s := x.spent.take(func() *space[C] { return nil }); {
+	s := x.spent.take(func() *space[C] { return nil })
+	if s != nil {
+		x.shifts = s.shifts
+	}
+	switch {
 	case s == nil:
 		x.matrix = &Matrix[C]{Ring: ring.Fork(), aside: ring.Table.Fork()}
 	case x.suits(s, plan):

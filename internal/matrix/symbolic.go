@@ -81,6 +81,8 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 	}
 	x.sortColumns()
 	x.bequeath(plan)
+	clear(x.shifts[:cap(x.shifts)])
+	m.shifts = x.shifts
 	if m.field = b.field; b.field != nil {
 		m.schedule = sync.OnceValue(func() *schedule {
 			m.scheduled, m.spent = newSchedule(m.frame(), b.field, usualTiling(b.field)), nil

@@ -84,7 +84,12 @@ func (x *hermiteMatrix[C]) upTo(ctx context.Context, pivots int) (_ *matrix.Matr
 		}
 	}
 	for len(x.pivots) < pivots {
-		f, err := x.adopt(arrived[len(x.pivots)])
+		r := arrived[len(x.pivots)]
+		if r.ready != nil {
+			x.pivots = append(x.pivots, r.ready)
+			continue
+		}
+		f, err := x.adopt(r)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -101,6 +106,9 @@ func (x *hermiteMatrix[C]) compute(ctx context.Context, t hermiteTask[C]) (hermi
 	defer task.Spend(ctx, t.items.phase())()
 	steps, err := t.items.take(ctx, x, m.Hermite(pivots, matrix.Limits{Work: hermiteWork, Moves: t.moves, Width: t.width}))
 	found := remaindersOf(m.Ring.Table, append(steps.Pivots, steps.Leftovers...))
+	for i, p := range steps.Ready {
+		found[i].ready = p
+	}
 	return hermiteResult[C]{found: found, done: steps.Done, leftovers: len(steps.Leftovers), width: steps.Width, work: steps.Work}, err
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"staircase/internal/matrix"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 	"staircase/internal/task"
@@ -19,6 +20,7 @@ type remainder[C any] struct {
 	list    []byte // the encoded table
 	encoded *wirepb.Polynomial
 	from    task.WorkerID
+	ready   *matrix.Pivot[C] // if the matrix with its table has made one
 }
 
 func remaindersOf[C any](table *monomial.Table, polys []poly.Poly[C]) []*remainder[C] {

@@ -26,7 +26,7 @@ func integers() {
 
 // digits takes one register of each cell at a time, so that the factors stay in registers.
 func (w width) digits(terms int) {
-	TEXT(fmt.Sprintf("digits%d%s", terms, w.name), NOSPLIT, "func(blocks **int64, count int, last *uint32, start, end int, ends *[8]*int32, factors *int32, stride int)")
+	TEXT(fmt.Sprintf("digits%d%s", terms, w.name), NOSPLIT, "func(blocks **int64, count int, last *uint32, start, end int, ends *[8]*int32, factors *int32, blockStep, termStep int)")
 	Pragma("noescape")
 	columns, block := Load(Param("last"), GP64()), AllocLocal(8)
 	rows := make([]reg.Register, terms)
@@ -38,13 +38,15 @@ func (w width) digits(terms int) {
 	for lane := 0; lane < limbs; lane += w.lanes {
 		at := pointerAt(block)
 		acc := pointerAt(Mem{Base: pointerAt(parameter("blocks")), Index: at, Scale: 8})
-		IMULQ(parameter("stride"), at)
-		SHLQ(Imm(5), at)
-		ADDQ(parameter("factors"), at)
+		IMULQ(parameter("blockStep"), at)
+		first := pointerAt(parameter("factors"))
 		factors := make([]reg.VecVirtual, terms)
 		for term := range factors {
 			factors[term] = w.register()
-			VPMOVZXDQ(Mem{Base: at, Disp: 4 * (limbs*term + lane)}, factors[term])
+			if term > 0 {
+				ADDQ(parameter("termStep"), at)
+			}
+			VPMOVZXDQ(Mem{Base: first, Index: at, Scale: 4, Disp: 4 * lane}, factors[term])
 		}
 		i, end, entry := pointerAt(parameter("start")), pointerAt(parameter("end")), fmt.Sprint("entry", lane)
 		Label(entry)
