@@ -71,7 +71,7 @@ func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, e
 		if repays, err := p.exhaust(ctx, min(s.mostPivots(), before+p.rows.Len()), odds+uint32(math.Log2(mostStretches)), lookAhead); !repays || err != nil {
 			return 0, err
 		}
-		if rows = p.rows.End; rows == all || s.echelon.Rank() >= s.mostPivots() || s.hasFallen() {
+		if rows = p.rows.End; rows == all || s.mayEnd() {
 			return rows, nil
 		}
 		gain, further := s.echelon.Rank()-before, s.span(rows, 2*rows)
@@ -85,17 +85,6 @@ func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, e
 		p, next = next, nil
 		p.expected = gain
 	}
-}
-
-func (s *echelonStage[C]) mostPivots() int {
-	if s.plan.MostPivots > 0 {
-		return min(s.plan.MostPivots, len(s.plan.Rows))
-	}
-	return len(s.plan.Rows)
-}
-
-func (s *echelonStage[C]) hasFallen() bool {
-	return s.plan.Degree > 0 && s.echelon.Rank() > 0 && s.echelon.LeastGrade() < s.plan.Degree
 }
 
 // largestCrowd bounds the blocks under way, for enoughZeros.
@@ -164,11 +153,6 @@ const narrowFrom = 8
 func (p *stretch[C]) narrow(slots, left int) bool {
 	wave := slots * kernel.NarrowLanes
 	return p.field.Bits() > narrowFrom && (p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave)
-}
-
-func (s *echelonStage[C]) eliminate(ctx context.Context) error {
-	defer task.Spend(ctx, task.Echelon)()
-	return s.echelon.Eliminate(ctx)
 }
 
 // enoughZeros returns how many combinations in a row must vanish.

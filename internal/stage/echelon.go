@@ -34,12 +34,7 @@ func echelonForm[C any](ctx context.Context, m *matrixStage[C], odds uint32) (fo
 		found.Probable = s.echelon.Rank() < found.Rows
 	}
 	if err == nil && found.Rows == 0 {
-		var batches []poly.Batch[C]
-		batches, err = s.reduceRows(ctx, s.cut())
-		for _, batch := range batches {
-			s.echelon.AddSparse(batch)
-		}
-		found.Rows = len(s.plan.Rows)
+		found.Rows, err = s.reduceEach(ctx)
 	}
 	if err != nil {
 		return found, err
@@ -51,4 +46,51 @@ func echelonForm[C any](ctx context.Context, m *matrixStage[C], odds uint32) (fo
 		return err
 	})
 	return found, err
+}
+
+// denseSharing is the terms for each stored monomial from which a basis has dense remainders.
+const denseSharing = 2
+
+// reduceEach reduces the rows themselves, and returns how many. Dense ones go in stretches, since
+// their rank is cheap to ask for.
+func (s *echelonStage[C]) reduceEach(ctx context.Context) (rows int, _ error) {
+	tasks := s.cut()
+	end := len(tasks)
+	if !s.small && s.basis.Sharing() >= denseSharing {
+		end = max(end/firstShare, leastBlocks)
+	}
+	for start := 0; start < len(tasks) && (start == 0 || !s.mayEnd()); start, end = end, 2*end {
+		if 3*end > 2*len(tasks) {
+			end = len(tasks)
+		}
+		batches, err := s.reduceRows(ctx, tasks[start:end])
+		for _, batch := range batches {
+			s.echelon.AddSparse(batch)
+		}
+		if rows = tasks[end-1].End; err == nil && end < len(tasks) {
+			err = s.eliminate(ctx)
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	return rows, nil
+}
+
+func (s *echelonStage[C]) mostPivots() int {
+	if s.plan.MostPivots > 0 {
+		return min(s.plan.MostPivots, len(s.plan.Rows))
+	}
+	return len(s.plan.Rows)
+}
+
+// mayEnd reports whether the rows so far have given the known rank, or a fall in degree.
+func (s *echelonStage[C]) mayEnd() bool {
+	rank := s.echelon.Rank()
+	return rank >= s.mostPivots() || s.plan.Degree > 0 && rank > 0 && s.echelon.LeastGrade() < s.plan.Degree
+}
+
+func (s *echelonStage[C]) eliminate(ctx context.Context) error {
+	defer task.Spend(ctx, task.Echelon)()
+	return s.echelon.Eliminate(ctx)
 }

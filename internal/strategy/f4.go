@@ -171,6 +171,20 @@ func (s *f4[C]) unreduced() (left []pairs.Pair) {
 	return left
 }
 
+// putBack has some unreduced pairs wait again and counts them, unless the round has given its known rank.
+func (s *f4[C]) putBack(left []pairs.Pair, rank int) int {
+	if s.shortfalls++; len(left) == 0 || rank >= s.lack {
+		s.shortfalls = 0
+	}
+	if s.lack > 0 && rank >= s.lack {
+		return 0
+	}
+	for _, p := range left {
+		s.pairs.Push(p)
+	}
+	return len(left)
+}
+
 // Merge adds the pivots from the highest down, so that one whose lead term
 // divides another's comes later and retires it.
 func (s *f4[C]) Merge() {
@@ -193,19 +207,11 @@ func (s *f4[C]) Merge() {
 	}
 	s.Basis.Share(first)
 	left := s.unreduced()
-	if s.shortfalls++; len(left) == 0 || len(pivots) >= s.lack {
-		s.shortfalls = 0
-	}
-	if s.shortfalls > 0 || s.lack == 0 {
-		for _, p := range left {
-			s.pairs.Push(p)
-		}
-	}
-	rows, reduced := len(s.planned.Rows), len(s.batch.Pairs)-len(left)
+	rows, reduced, returned := len(s.planned.Rows), len(s.batch.Pairs)-len(left), s.putBack(left, len(pivots))
 	s.pairs.Done()
 	s.Progress.PairsReduced += int64(reduced)
 	s.Progress.ZeroReductions += int64(max(min(rows, reduced)-len(pivots), 0))
-	s.Env.Logger.Debug("round", "degree", s.batch.Degree, "rows", rows, "matrices", len(s.found.Pivots), "new", len(pivots))
+	s.Env.Logger.Debug("round", "degree", s.batch.Degree, "rows", rows, "matrices", len(s.found.Pivots), "new", len(pivots), "returned", returned)
 	s.found = stage.Found[C]{}
 }
 

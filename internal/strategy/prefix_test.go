@@ -1,9 +1,12 @@
 package strategy_test
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hashicorp/go-hclog"
 
 	"staircase/internal/basis"
 	"staircase/internal/choice"
@@ -36,35 +39,36 @@ func cyclic7(t *testing.T, p uint32) (*poly.Ring[uint32], []poly.Poly[uint32]) {
 	return ring, generators
 }
 
-// An exact run reduces all rows of each round, and is the twin.
 func TestAFallInDegreeEndsARoundWhateverThePool(t *testing.T) {
-	for _, p := range []uint32{11, 2147483647} {
-		ring, generators := cyclic7(t, p)
-		run := func(env task.Env, exact bool) (string, []int) {
+	for _, c := range []struct {
+		p     uint32
+		exact bool
+	}{{11, false}, {2147483647, false}, {32003, true}} {
+		ring, generators := cyclic7(t, c.p)
+		run := func(env task.Env, algorithm choice.Algorithm) (string, *roundRows) {
 			watch := new(roundRows)
-			got, err := strategy.Run(strategy.WithObserver[uint32](t.Context(), watch), env, ring, generators, choice.Options{Exact: exact})
-			if err != nil {
-				t.Fatal(err)
+			got, err := strategy.Run(strategy.WithObserver[uint32](t.Context(), watch), env, ring, generators, choice.Options{Algorithm: algorithm, Exact: c.exact})
+			if err != nil || c.exact && got.Progress.Probable {
+				t.Fatalf("%+v: %v, or a chance was taken", c, err)
 			}
-			return testkit.Text(got.Ring, got.Basis), watch.rows
+			return testkit.Text(got.Ring, got.Basis), watch
 		}
-		want, whole := run(task.Alone(1), true)
-		alone, rows := run(task.Alone(2), false)
+		want, _ := run(task.Alone(1), choice.F5e)
+		var log strings.Builder
+		single := task.Alone(2)
+		single.Logger = hclog.New(&hclog.LoggerOptions{Output: &log, Level: hclog.Debug})
+		alone, rounds := run(single, choice.F4)
 		env := overTheWire(ring, 3)
 		env.Audits = new(task.Audits)
-		pooled, pooledRows := run(env, false)
-		if alone != want || pooled != want || !slices.Equal(rows, pooledRows) {
-			t.Fatalf("p=%d: same bases %v and %v; rounds of %v and of %v rows", p, alone == want, pooled == want, rows, pooledRows)
+		pooled, pooledRounds := run(env, choice.F4)
+		if alone != want || pooled != want || !slices.Equal(rounds.rows, pooledRounds.rows) {
+			t.Fatalf("%+v: same bases %v and %v; rounds of %v and of %v rows", c, alone == want, pooled == want, rounds.rows, pooledRounds.rows)
 		}
 		if dismissed := env.Pool.(*testkit.Remote).Dismissed; len(dismissed) > 0 {
-			t.Errorf("p=%d: honest workers have failed an audit: %v", p, dismissed)
+			t.Errorf("%+v: honest workers have failed an audit: %v", c, dismissed)
 		}
-		first := 0
-		for first < len(rows)-1 && rows[first] == whole[first] {
-			first++
-		}
-		if rows[first] >= whole[first] {
-			t.Errorf("p=%d: no round has ended early: %v rows, and exactly %v", p, rows, whole)
+		if !regexp.MustCompile(`degree=1\d .* returned=[1-9]`).MatchString(log.String()) {
+			t.Errorf("%+v: no round has ended early: %v rows", c, rounds.rows)
 		}
 	}
 }
