@@ -17,6 +17,7 @@ type settings struct {
 	coordinator string
 	scratch     string
 	match       *regexp.Regexp
+	examples    string
 	prime       uint
 	exact       bool
 	threads     int
@@ -28,6 +29,7 @@ func main() {
 	var s settings
 	match := flag.String("match", "", "run the problems whose names match this regular expression")
 	flag.StringVar(&s.coordinator, "coordinator", "bin/coordinator", "the program to time")
+	flag.StringVar(&s.examples, "examples", "", "run these of coordinator example instead, as in katsura-14-p,eco-12-q")
 	flag.UintVar(&s.prime, "prime", 0, "run the problems over prime fields modulo this prime instead")
 	flag.BoolVar(&s.exact, "exact", false, "over prime fields, compare --exact with msolve -l 2")
 	flag.IntVar(&s.threads, "threads", 0, "compare this many threads with one, by the clock, and run no peer")

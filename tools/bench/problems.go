@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -29,6 +30,9 @@ type problem struct {
 // problems lists the corpus's benchmarks and some random systems, as far as their
 // names match. The random ones run only when the pattern names them.
 func (s settings) problems() (all []problem, err error) {
+	if s.examples != "" {
+		return s.exampleProblems()
+	}
 	cases, err := corpus.Load("bench")
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench: no corpus, so only the random systems can run (BENCH=random):", err)
@@ -45,11 +49,7 @@ func (s settings) problems() (all []problem, err error) {
 		}
 		all = append(all, p)
 	}
-	p := uint64(1073741827)
-	if s.prime != 0 {
-		p = uint64(s.prime)
-	}
-	for _, random := range [][2]string{{"random-quadrics12-p", quadrics(12, 12, p)}, {"random-boolean18-p", boolean(18, 18)}} {
+	for _, random := range [][2]string{{"random-quadrics12-p", quadrics(12, 12, s.modulus())}, {"random-boolean18-p", boolean(18, 18)}} {
 		if strings.Contains(s.match.String(), "random") && s.match.MatchString(random[0]) {
 			written, err := s.write(random[0], random[1])
 			if err != nil {
@@ -57,6 +57,27 @@ func (s settings) problems() (all []problem, err error) {
 			}
 			all = append(all, written)
 		}
+	}
+	return all, nil
+}
+
+func (s settings) modulus() uint64 { return uint64(cmp.Or(s.prime, 1073741827)) }
+
+func (s settings) exampleProblems() (all []problem, err error) {
+	for name := range strings.SplitSeq(s.examples, ",") {
+		example, over := strings.TrimSuffix(name, "-q"), "QQ"
+		if example == name {
+			example, over = strings.TrimSuffix(name, "-p"), fmt.Sprint(s.modulus())
+		}
+		text, err := exec.Command(s.coordinator, "example", example, "--over", over, "--format", "msolve").Output()
+		if err != nil || example == name {
+			return nil, errors.Join(fmt.Errorf("%q is no example followed by -p or -q", name), err)
+		}
+		p, err := s.write(name, string(text))
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, p)
 	}
 	return all, nil
 }
@@ -170,12 +191,21 @@ func digest(problemPath, basisPath string) error {
 		return err
 	}
 	text = bytes.Trim(regexp.MustCompile(`(?m)^#.*$`).ReplaceAll(text, nil), " \n:")
-	ring := primeRing(source)
-	basis, err := syntax.Polynomials(ring, basisPath, text)
+	if source.Spec.Coefficients.Base == coeff.BaseRationals {
+		return printDigest(poly.NewRing(source.Spec, coeff.Rationals{}), basisPath, text)
+	}
+	return printDigest(primeRing(source), basisPath, text)
+}
+
+func printDigest[C any](ring *poly.Ring[C], path string, text []byte) error {
+	basis, err := syntax.Polynomials(ring, path, text)
 	if err != nil {
 		return err
 	}
-	slices.SortFunc(basis, func(f, g poly.Poly[uint32]) int { return ring.Table.Compare(f.Lead(), g.Lead()) })
+	for i, f := range basis {
+		basis[i] = ring.Normalised(f)
+	}
+	slices.SortFunc(basis, func(f, g poly.Poly[C]) int { return ring.Table.Compare(f.Lead(), g.Lead()) })
 	hash := sha256.New()
 	if err := syntax.Write(hash, ring, basis, syntax.Style{}); err != nil {
 		return err
