@@ -24,6 +24,9 @@ const (
 	// teacherTerms in its new elements end the teacher's run. That many take about half a second,
 	// from which on spreading gains more than the other slots' primes are worth.
 	teacherTerms = 1 << 21
+	// With more than teacherPairs waiting, the terms count for as many times more. That foresees
+	// a long run before its first long round.
+	teacherPairs = 1 << 11
 	// teacherPatience ends it whatever its terms, since it saves and shows nothing as it goes.
 	teacherPatience = 5 * time.Second
 	// startPoll is how often the slots are counted meanwhile: workers join as a run starts.
@@ -161,13 +164,13 @@ func teacherRun(ctx context.Context, problem reorder.Problem[uint32], p uint32, 
 	list, recorder, env := imageList{tried: request.GetPrimes()}, new(trace.Recorder), task.Alone(request.GetSeed()+uint64(p))
 	bounded, giveUp := context.WithCancel(ctx)
 	defer giveUp()
-	env.Report = func(task.Progress) {
-		if recorder.Terms() > request.GetTeachWithin() {
+	env.Report = func(run task.Progress) {
+		if recorder.Terms()*uint64(max(run.PairsLeft, teacherPairs))/teacherPairs > request.GetTeachWithin() {
 			giveUp()
 		}
 	}
 	result, err := reorder.Directly(strategy.WithObserver[uint32](bounded, recorder), env, problem, reorder.ByEngine[uint32](problem.Options))
-	if bounded.Err() != nil {
+	if err != nil && bounded.Err() != nil {
 		return list, ctx.Err()
 	}
 	if err != nil {

@@ -644,7 +644,7 @@ type ImageTask struct {
 	// The tails of so many elements are not wanted from a replay.
 	Skipped uint32 `protobuf:"varint,5,opt,name=skipped,proto3" json:"skipped,omitempty"`
 	// If not 0, the one full run also learns a trace. It ends with no image once its new
-	// elements have more terms than this.
+	// elements have more terms than this, or sooner if many pairs wait.
 	TeachWithin   uint64 `protobuf:"varint,6,opt,name=teach_within,json=teachWithin,proto3" json:"teach_within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
