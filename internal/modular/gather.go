@@ -135,7 +135,6 @@ func (l *lifting) receive(ctx context.Context, c *candidate, list imageList, ori
 	}
 	for _, im := range list.images {
 		im.origin, im.sound = origin, origin == task.Coordinator
-		l.reserve.Release(im.bytes())
 	}
 	if err := l.finish(list); err != nil || s.trace == nil {
 		return err

@@ -12,7 +12,6 @@ import (
 	"staircase/internal/choice"
 	"staircase/internal/coeff"
 	"staircase/internal/crt"
-	"staircase/internal/memory"
 	"staircase/internal/poly"
 	"staircase/internal/reorder"
 	"staircase/internal/task"
@@ -45,8 +44,6 @@ type lifting struct {
 	sides      []*sideWitness
 	hadSide    bool // or a witness in its stead
 	hasty      bool // what is lifted is the answer, unchecked
-
-	reserve memory.Reserve // for images
 
 	failedTraces     int
 	progress         task.Progress

@@ -60,7 +60,7 @@ func (l *lifting) startSideBySide(ctx context.Context, terms uint64) error {
 	if late || len(teacher.list.images) == 0 {
 		kept := min(len(l.sides), 1)
 		stopAll(l.sides[kept:]...)
-		l.sides, l.reserve = l.sides[:kept], memory.Reserve{}
+		l.sides = l.sides[:kept]
 		return nil
 	}
 	if err := l.takeWitness(ctx, teacher); err != nil {
@@ -97,6 +97,8 @@ func (l *lifting) fillSlots(ctx context.Context, teacher *sideWitness, runs *fir
 	defer task.Spend(ctx, task.Waiting)()
 	ticker := time.NewTicker(startPoll)
 	defer ticker.Stop()
+	var reserve memory.Reserve
+	defer reserve.Release()
 	start, patience, filling, warming := time.Now(), teacherPatience, true, true
 	for !teacher.isFinished() && time.Since(start) < patience {
 		if filling && slices.ContainsFunc(l.sides, (*sideWitness).isFinished) {
@@ -109,7 +111,7 @@ func (l *lifting) fillSlots(ctx context.Context, teacher *sideWitness, runs *fir
 			start = time.Now()
 		}
 		if warming && time.Since(start) > startPoll {
-			warming = l.warm(filling && !runs.local.Load())
+			warming = warm(&reserve, filling && !runs.local.Load())
 		}
 		select {
 		case <-teacher.finished.Done():
@@ -118,15 +120,15 @@ func (l *lifting) fillSlots(ctx context.Context, teacher *sideWitness, runs *fir
 	}
 }
 
-// warm adds to the reserve while the coordinator is idle, and reports whether to go on. At the end
-// half is freed for the first images, which come all at once.
-func (l *lifting) warm(idle bool) bool {
-	if !idle || l.reserve.Len() >= mostReserve {
-		l.reserve.ReleaseNow(l.reserve.Len() / 2)
+// warm adds to a reserve while the coordinator is idle, and reports whether to go on. At the end the
+// memory is free for the images.
+func warm(reserve *memory.Reserve, idle bool) bool {
+	if !idle || reserve.Len() >= mostReserve {
+		reserve.Release()
 		return false
 	}
 	for range reserveBlocks {
-		l.reserve.Grow()
+		reserve.Grow()
 	}
 	return true
 }
