@@ -21,7 +21,7 @@ func (r *Ring[C]) leastDensity() float64 {
 		return 0.4 * (1 - 0.7*math.Exp2(-field.Bits()))
 	}
 	if _, ok := any(r.Domain).(coeff.Integers); ok && r.Algebra == nil {
-		return 0.6
+		return 0.45
 	}
 	return 2
 }
