@@ -115,7 +115,7 @@ func TestTheScreenStopsAtEachFractionThatIsNotWhole(t *testing.T) {
 		for c, at := remainders.Times(big.NewInt(7)), -1; at < len(residues[0]); found = append(found, at) {
 			at = c.screen(residues, at+1)
 		}
-		if want := append(broken, len(residues[0])); !slices.Equal(found, want) {
+		if want := slices.Concat(broken, []int{len(residues[0])}); !slices.Equal(found, want) {
 			t.Errorf("%d primes: stopped at %v, not %v", count, found, want)
 		}
 	}

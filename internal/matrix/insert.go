@@ -54,14 +54,16 @@ func (h *Hermite[C]) insert(ctx context.Context, items int, load func(row, item 
 	done, late := 0, false
 	for turn.Wait(ctx) == nil {
 		width := max(h.width, 1)
-		sums, fresh := append(h.sums[:0], h.queue[:min(len(h.queue), width)]...), 0
+		h.sums = append(h.sums[:0], h.queue[:min(len(h.queue), width)]...)
+		sums, fresh := h.sums, 0
 		if done == 0 || !h.spent() {
 			fresh = max(min(width-len(h.queue)-len(h.held), items-done), 0)
 		}
-		if h.sums, h.queue = sums, slices.Delete(h.queue, 0, len(sums)); len(sums)+fresh == 0 {
+		if h.queue = slices.Delete(h.queue, 0, len(sums)); len(sums)+fresh == 0 {
 			break
 		}
-		seen, candidates := len(h.matrix.reducers)+len(h.pivots), append(h.candidates[:0], h.held...)
+		h.candidates = append(h.candidates[:0], h.held...)
+		seen, candidates := len(h.matrix.reducers)+len(h.pivots), h.candidates
 		for row, f := range h.sweepSome(len(sums)+fresh, func(row int) (head poly.Poly[C]) {
 			if row < len(sums) {
 				return h.loadSum(row, sums[row])

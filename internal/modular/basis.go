@@ -73,7 +73,8 @@ func (u *unpacked) unpack(f element) []coeff.Rat {
 		n := max(f.Len, 2*len(u.numerators))
 		u.coefficients, u.numerators = make([]coeff.Rat, 0, 1+n), make([]big.Int, n)
 	}
-	coefficients := append(u.coefficients, coeff.IntRat(coeff.AdoptInt(f.Denominator)))
+	coefficients := u.coefficients[:1]
+	coefficients[0] = coeff.IntRat(coeff.AdoptInt(f.Denominator))
 	for i := range f.Len {
 		if n := f.Numerator(&u.numerators[i], i); n.Sign() != 0 {
 			coefficients = append(coefficients, coeff.IntRat(coeff.AdoptInt(n)))

@@ -120,7 +120,9 @@ func DecodePolys[C any](ring *poly.Ring[C], encoded *wirepb.Polynomials) (poly.B
 
 // Recent is the two lists of monomials that were decoded last. The results of one stretch of a dense
 // matrix all have the same list, and it takes longer to read than their coefficients.
-type Recent struct{ lists [2]atomic.Pointer[monomialList] }
+type Recent struct {
+	lists [2]atomic.Pointer[monomialList]
+}
 
 type monomialList struct {
 	encoded   []byte
