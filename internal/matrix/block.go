@@ -51,6 +51,7 @@ func (s *schedule) takeBlock(lanes int, how way) *block {
 	}
 	// Neither needs clearing, since each slot is written before it is read.
 	if words := (slots + 2) * b.kernel.Multiplier; len(b.multipliers) < words {
+		memory.Discard(b.multipliers)
 		aligned := memory.Aligned[uint64](words * 5 / 8)
 		b.multipliers = unsafe.Slice((*uint32)(unsafe.Pointer(&aligned[0])), 2*len(aligned))
 	}

@@ -52,8 +52,8 @@ func Aligned[W uint64 | int64](n int) []W {
 
 // Discard gives the system the pages of a large slice that has been outgrown, so that they do not
 // count beside its successor until the next collection. Its contents are lost.
-func Discard(s []uint64) {
-	if len(s) >= 4*hugePage {
-		adviseUnneeded(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), 8*len(s)))
+func Discard[W uint32 | uint64](s []W) {
+	if size := uintptr(len(s)) * unsafe.Sizeof(s[0]); size >= 2*hugePage {
+		adviseUnneeded(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
 	}
 }
