@@ -41,8 +41,9 @@ func pace(least uint64) {
 	if debug.SetMemoryLimit(-1) == math.MaxInt64 { // a limit would count the address space
 		hugeheap.Expect(live + headroom)
 	}
-	// The next collection frees this object, and so calls pace again.
-	runtime.AddCleanup(new([32]byte), func(struct{}) { pace(min(least+headroomStep, leastHeadroom)) }, struct{}{})
+	// The next collection frees this object, and so calls pace again. A cleanup would wait with one
+	// processor, and be lost if GOMAXPROCS took that away.
+	runtime.SetFinalizer(new([32]byte), func(*[32]byte) { pace(min(least+headroomStep, leastHeadroom)) })
 }
 
 func readMetrics(first, second string) (uint64, uint64) {
