@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/experimental"
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/status"
 
@@ -42,7 +43,8 @@ func (j joinFile) call(use func(clusterpb.ClusterServiceClient) error) error {
 		grpc.WithStaticStreamWindowSize(window),
 		grpc.WithStaticConnWindowSize(window),
 		grpc.WithReadBufferSize(0),
-		grpc.WithWriteBufferSize(socketBuffer),
+		grpc.WithWriteBufferSize(pieceSize+framing),
+		experimental.WithBufferPool(frames),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingAfter, Timeout: pingTimeout}),
 	)
 	if err != nil {

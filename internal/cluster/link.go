@@ -23,10 +23,13 @@ import (
 const Protocol = 2
 
 const (
-	inlineSize = 16 << 10  // a payload up to this size shares its message's frame
-	pieceSize  = 256 << 10 // stays in the second cache on its way through gRPC
-	maxFrame   = 4 << 20
-	maxPayload = 64 << 30
+	inlineSize = 16 << 10 // a payload up to this size shares its message's frame
+	// The coordinator's time is the scarce one. A worker's piece stays in its second cache on the way
+	// through gRPC, and its own are larger, since each takes a system call: see BenchmarkRecords.
+	pieceSize      = 256 << 10
+	largePieceSize = 512 << 10
+	maxFrame       = 4 << 20
+	maxPayload     = 64 << 30
 	// A declared size is believed up to firstGrant bytes, and from there up to
 	// growth times what has arrived.
 	firstGrant = 64 << 20
@@ -54,6 +57,8 @@ type link struct {
 	stream  stream
 	traffic *traffic
 	sending sync.Mutex
+	// large has it send pieces of largePieceSize.
+	large bool
 	// trusting believes any declared size, which saves copies.
 	trusting bool
 	// moved, if set, is called for each piece that has been sent.
@@ -83,8 +88,12 @@ func (l *link) send(frame *clusterpb.Frame, parts ...[]byte) error {
 		return err
 	}
 	l.traffic.sent.Add(int64(proto.Size(frame)))
+	most := pieceSize
+	if l.large {
+		most = largePieceSize
+	}
 	for rest := []byte(nil); left > 0; {
-		next := outgoing{size: min(left, pieceSize)}
+		next := outgoing{size: min(left, most)}
 		for room := next.size; room > 0; {
 			for len(rest) == 0 {
 				rest, parts = parts[0], parts[1:]

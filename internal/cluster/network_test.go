@@ -25,7 +25,7 @@ func noise(size int) string {
 func TestPayloadsOfEverySize(t *testing.T) {
 	s := newCoordinator(t)
 	startWorker(t, s.joinPath, 2)
-	for _, size := range []int{0, 1, inlineSize, inlineSize + 1, pieceSize, pieceSize + 1, maxFrame + 5} {
+	for _, size := range []int{0, 1, inlineSize, inlineSize + 1, pieceSize, pieceSize + 1, largePieceSize, largePieceSize + 1, maxFrame + 5} {
 		runWave(t, s.Pool, newToyFeed("first", noise(size)), noise(size), "short")
 	}
 	if !testing.Short() {

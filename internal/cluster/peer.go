@@ -57,7 +57,7 @@ type peer struct {
 func (p *Pool) serve(ctx context.Context, s stream, address string) error {
 	session, drop := context.WithCancelCause(ctx)
 	defer drop(nil)
-	w := &peer{pool: p, link: &link{stream: s, traffic: &p.traffic}, wake: make(chan struct{}, 1), drop: drop, joined: time.Now()}
+	w := &peer{pool: p, link: &link{stream: s, traffic: &p.traffic, large: true}, wake: make(chan struct{}, 1), drop: drop, joined: time.Now()}
 	w.stamps = map[uint64]uint64{}
 	w.laneTimer = time.AfterFunc(math.MaxInt64, func() { p.event(func() { p.freeLane(w) }) })
 	defer w.laneTimer.Stop()

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/experimental"
 	"google.golang.org/grpc/keepalive"
 	grpcpeer "google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
@@ -89,7 +90,8 @@ func (p *Pool) Listen(config Listener) (*Server, error) {
 		grpc.StaticStreamWindowSize(resultWindow),
 		grpc.StaticConnWindowSize(resultWindow),
 		grpc.ReadBufferSize(0), // the socket has a buffer of its own
-		grpc.WriteBufferSize(socketBuffer),
+		grpc.WriteBufferSize(largePieceSize+framing),
+		experimental.BufferPool(frames),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingAfter, Timeout: pingTimeout}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: pingAfter / 2, PermitWithoutStream: true}),
 	)}

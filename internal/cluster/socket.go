@@ -9,9 +9,13 @@ import (
 	"google.golang.org/grpc/credentials"
 )
 
-// socketBuffer is the size of one read or write of a socket. Larger ones leave the
-// second-level cache, and smaller ones cost more system calls: see BenchmarkRecords.
-const socketBuffer = 256 << 10
+const (
+	// socketBuffer is the size of one read of a socket. Larger ones leave the second-level
+	// cache, and smaller ones cost more system calls.
+	socketBuffer = 256 << 10
+	// framing is room for the headers that go with a piece, so that it takes one write.
+	framing = 4 << 10
+)
 
 // batched is TLS over a socket that is read and written in large pieces. On its own,
 // crypto/tls makes a system call for each record of 16 KiB.
