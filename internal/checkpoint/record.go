@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"os"
 	"slices"
+	"sync"
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
@@ -32,12 +33,23 @@ const (
 
 var sealKey = []byte{0} // sorts before the pieces' four-byte numbers
 
+// checksumStep is what package crc32 takes in one turn of its fastest loop.
+const checksumStep = 3 * 1344
+
+var nearPages = sync.Pool{New: func() any { return new([pageSize]byte) }}
+
 // sealOf returns a value's length and the checksum of its name and bytes.
 func sealOf(name []byte, parts ...[]byte) []byte {
 	castagnoli := crc32.MakeTable(crc32.Castagnoli) // made once, at its first use
 	sum, size := crc32.Checksum(name, castagnoli), 0
+	// The checksum reads three stretches at once, which memory serves at half the speed of a copy.
+	near := nearPages.Get().(*[pageSize]byte)
+	defer nearPages.Put(near)
 	for _, part := range parts {
-		sum, size = crc32.Update(sum, castagnoli, part), size+len(part)
+		for size += len(part); len(part) > 0; {
+			n := copy(near[:checksumStep], part)
+			sum, part = crc32.Update(sum, castagnoli, near[:n]), part[n:]
+		}
 	}
 	return le.AppendUint32(le.AppendUint64(nil, uint64(size)), sum)
 }
