@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"net"
+	"os"
 	"runtime"
 	"strconv"
 	"strings"
@@ -104,6 +105,9 @@ func (f *sessionFlags) fitRuntime() {
 
 // start opens a session. Its Env saves nothing and has a fresh seed.
 func (f *sessionFlags) start(a *app, name, ring string, saved func() checkpoint.Summary) (s *session, err error) {
+	if f.threads == 0 && os.Getenv("GOMAXPROCS") == "" && process.HasOneCore() {
+		runtime.GOMAXPROCS(1) // a second thread would only spend the quota on waking and waiting
+	}
 	threads := cmp.Or(f.threads, runtime.GOMAXPROCS(0))
 	time.AfterFunc(fitAfter, f.fitRuntime)
 	pool := cluster.NewPool(f.threads, a.logger)

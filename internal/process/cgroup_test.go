@@ -20,3 +20,24 @@ func TestTheLeastLimitOfAllGroupsCounts(t *testing.T) {
 		}
 	}
 }
+
+func TestAQuotaOfOneCore(t *testing.T) {
+	const old = "sys/fs/cgroup/cpu/cpu.cfs_"
+	for _, c := range []struct {
+		want  bool
+		files map[string]string
+	}{
+		{false, map[string]string{"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/cpu.max": "max 100000\n", "sys/fs/cgroup/a/cpu.max": "100001 100000\n"}},
+		{true, map[string]string{"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/cpu.max": "max 100000\n", "sys/fs/cgroup/a/cpu.max": "100000 100000\n"}},
+		{false, map[string]string{"proc/self/cgroup": "2:cpu,cpuacct:/x\n", old + "quota_us": "-1\n", old + "period_us": "100000\n"}},
+		{true, map[string]string{"proc/self/cgroup": "2:cpu,cpuacct:/x\n", old + "quota_us": "2000\n", old + "period_us": "10000\n"}},
+	} {
+		root := fstest.MapFS{}
+		for name, text := range c.files {
+			root[name] = &fstest.MapFile{Data: []byte(text)}
+		}
+		if hasOneCore(root) != c.want {
+			t.Errorf("%v does not give %v", c.files, c.want)
+		}
+	}
+}
