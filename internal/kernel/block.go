@@ -11,6 +11,8 @@ type Block struct {
 	single, four scatter
 	bound        uint64
 	bundle       [8]*uint32
+	stack        stack // or nil
+	stacked      stacked
 }
 
 // Shape is the sizes of a Block.
@@ -69,7 +71,7 @@ func (f *Field) primeBlock(narrow bool, products int) Block {
 	}
 	return Block{
 		Shape: Shape{Lanes: lanes, Values: lanes, Multiplier: Lanes, Cell: lanes, Entry: 1, Column: 1},
-		ends:  &primeEnds{*k.Factor(1), *k.Factor(f.pieces[0] - 1), lanes}, single: k.single, four: k.four, bound: k.bound,
+		ends:  &primeEnds{*k.Factor(1), *k.Factor(f.pieces[0] - 1), lanes}, single: k.single, four: k.four, stack: k.stack, stacked: stacked{every: k.every}, bound: k.bound,
 	}
 }
 

@@ -2362,6 +2362,1400 @@ rows2columns16:
 	VZEROUPPER
 	RET
 
+// func stackAVX2(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·stackAVX2(SB), NOSPLIT, $0-64
+	MOVQ         acc+0(FP), AX
+	MOVQ         columns+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VPBROADCASTQ bound+56(FP), Y0
+	XORQ         BX, BX
+
+columns4:
+	LEAQ       4(BX), SI
+	CMPQ       SI, DX
+	JG         done4
+	LEAQ       8(BX), SI
+	LEAQ       -4(DX), DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVL       (CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       4(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       8(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       12(CX)(SI*4), SI
+	SHLQ       $0x07, SI
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 64(AX)(SI*1)
+	MOVL       (CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU    (AX)(SI*1), Y1
+	VMOVDQU    32(AX)(SI*1), Y2
+	MOVL       4(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU    (AX)(SI*1), Y3
+	VMOVDQU    32(AX)(SI*1), Y4
+	MOVL       8(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU    (AX)(SI*1), Y5
+	VMOVDQU    32(AX)(SI*1), Y6
+	MOVL       12(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU    (AX)(SI*1), Y7
+	VMOVDQU    32(AX)(SI*1), Y8
+	MOVQ       rows+24(FP), SI
+	MOVQ       multipliers+32(FP), DI
+	MOVQ       depth+40(FP), R8
+
+columns4vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns4vector0step:
+	MOVQ         (SI), R10
+	PREFETCHT0   256(R10)(BX*4)
+	VMOVDQU      (DI), Y9
+	VMOVDQU      32(DI), Y10
+	VPBROADCASTD (R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y1, Y1
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPBROADCASTD 4(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPBROADCASTD 8(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y5, Y5
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPBROADCASTD 12(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y9
+	VPADDQ       Y9, Y7, Y7
+	VPMULUDQ     Y10, Y11, Y9
+	VPADDQ       Y9, Y8, Y8
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns4vector0step
+	VPSUBQ       Y0, Y1, Y9
+	VBLENDVPD    Y9, Y1, Y9, Y1
+	VPSUBQ       Y0, Y2, Y9
+	VBLENDVPD    Y9, Y2, Y9, Y2
+	VPSUBQ       Y0, Y3, Y9
+	VBLENDVPD    Y9, Y3, Y9, Y3
+	VPSUBQ       Y0, Y4, Y9
+	VBLENDVPD    Y9, Y4, Y9, Y4
+	VPSUBQ       Y0, Y5, Y9
+	VBLENDVPD    Y9, Y5, Y9, Y5
+	VPSUBQ       Y0, Y6, Y9
+	VBLENDVPD    Y9, Y6, Y9, Y6
+	VPSUBQ       Y0, Y7, Y9
+	VBLENDVPD    Y9, Y7, Y9, Y7
+	VPSUBQ       Y0, Y8, Y9
+	VBLENDVPD    Y9, Y8, Y9, Y8
+	TESTQ        R8, R8
+	JG           columns4vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y1, (AX)(SI*1)
+	VMOVDQU      Y2, 32(AX)(SI*1)
+	MOVL         4(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y3, (AX)(SI*1)
+	VMOVDQU      Y4, 32(AX)(SI*1)
+	MOVL         8(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y5, (AX)(SI*1)
+	VMOVDQU      Y6, 32(AX)(SI*1)
+	MOVL         12(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y7, (AX)(SI*1)
+	VMOVDQU      Y8, 32(AX)(SI*1)
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      64(AX)(SI*1), Y1
+	VMOVDQU      96(AX)(SI*1), Y2
+	MOVL         4(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      64(AX)(SI*1), Y3
+	VMOVDQU      96(AX)(SI*1), Y4
+	MOVL         8(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      64(AX)(SI*1), Y5
+	VMOVDQU      96(AX)(SI*1), Y6
+	MOVL         12(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      64(AX)(SI*1), Y7
+	VMOVDQU      96(AX)(SI*1), Y8
+	MOVQ         rows+24(FP), SI
+	MOVQ         multipliers+32(FP), DI
+	MOVQ         depth+40(FP), R8
+
+columns4vector2:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns4vector2step:
+	MOVQ         (SI), R10
+	VMOVDQU      64(DI), Y9
+	VMOVDQU      96(DI), Y10
+	VPBROADCASTD (R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y1, Y1
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPBROADCASTD 4(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPBROADCASTD 8(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y5, Y5
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPBROADCASTD 12(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y9
+	VPADDQ       Y9, Y7, Y7
+	VPMULUDQ     Y10, Y11, Y9
+	VPADDQ       Y9, Y8, Y8
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns4vector2step
+	VPSUBQ       Y0, Y1, Y9
+	VBLENDVPD    Y9, Y1, Y9, Y1
+	VPSUBQ       Y0, Y2, Y9
+	VBLENDVPD    Y9, Y2, Y9, Y2
+	VPSUBQ       Y0, Y3, Y9
+	VBLENDVPD    Y9, Y3, Y9, Y3
+	VPSUBQ       Y0, Y4, Y9
+	VBLENDVPD    Y9, Y4, Y9, Y4
+	VPSUBQ       Y0, Y5, Y9
+	VBLENDVPD    Y9, Y5, Y9, Y5
+	VPSUBQ       Y0, Y6, Y9
+	VBLENDVPD    Y9, Y6, Y9, Y6
+	VPSUBQ       Y0, Y7, Y9
+	VBLENDVPD    Y9, Y7, Y9, Y7
+	VPSUBQ       Y0, Y8, Y9
+	VBLENDVPD    Y9, Y8, Y9, Y8
+	TESTQ        R8, R8
+	JG           columns4vector2
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y1, 64(AX)(SI*1)
+	VMOVDQU      Y2, 96(AX)(SI*1)
+	MOVL         4(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y3, 64(AX)(SI*1)
+	VMOVDQU      Y4, 96(AX)(SI*1)
+	MOVL         8(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y5, 64(AX)(SI*1)
+	VMOVDQU      Y6, 96(AX)(SI*1)
+	MOVL         12(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y7, 64(AX)(SI*1)
+	VMOVDQU      Y8, 96(AX)(SI*1)
+	ADDQ         $0x04, BX
+	JMP          columns4
+
+done4:
+columns1:
+	LEAQ    1(BX), SI
+	CMPQ    SI, DX
+	JG      done1
+	MOVL    (CX)(BX*4), SI
+	SHLQ    $0x07, SI
+	VMOVDQU (AX)(SI*1), Y1
+	VMOVDQU 32(AX)(SI*1), Y2
+	MOVQ    rows+24(FP), SI
+	MOVQ    multipliers+32(FP), DI
+	MOVQ    depth+40(FP), R8
+
+columns1vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns1vector0step:
+	MOVQ         (SI), R10
+	VMOVDQU      (DI), Y3
+	VMOVDQU      32(DI), Y4
+	VPBROADCASTD (R10)(BX*4), Y5
+	VPMULUDQ     Y3, Y5, Y3
+	VPADDQ       Y3, Y1, Y1
+	VPMULUDQ     Y4, Y5, Y3
+	VPADDQ       Y3, Y2, Y2
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns1vector0step
+	VPSUBQ       Y0, Y1, Y3
+	VBLENDVPD    Y3, Y1, Y3, Y1
+	VPSUBQ       Y0, Y2, Y3
+	VBLENDVPD    Y3, Y2, Y3, Y2
+	TESTQ        R8, R8
+	JG           columns1vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y1, (AX)(SI*1)
+	VMOVDQU      Y2, 32(AX)(SI*1)
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      64(AX)(SI*1), Y1
+	VMOVDQU      96(AX)(SI*1), Y2
+	MOVQ         rows+24(FP), SI
+	MOVQ         multipliers+32(FP), DI
+	MOVQ         depth+40(FP), R8
+
+columns1vector2:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns1vector2step:
+	MOVQ         (SI), R10
+	VMOVDQU      64(DI), Y3
+	VMOVDQU      96(DI), Y4
+	VPBROADCASTD (R10)(BX*4), Y5
+	VPMULUDQ     Y3, Y5, Y3
+	VPADDQ       Y3, Y1, Y1
+	VPMULUDQ     Y4, Y5, Y3
+	VPADDQ       Y3, Y2, Y2
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns1vector2step
+	VPSUBQ       Y0, Y1, Y3
+	VBLENDVPD    Y3, Y1, Y3, Y1
+	VPSUBQ       Y0, Y2, Y3
+	VBLENDVPD    Y3, Y2, Y3, Y2
+	TESTQ        R8, R8
+	JG           columns1vector2
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU      Y1, 64(AX)(SI*1)
+	VMOVDQU      Y2, 96(AX)(SI*1)
+	ADDQ         $0x01, BX
+	JMP          columns1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func narrowStackAVX2(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·narrowStackAVX2(SB), NOSPLIT, $0-64
+	MOVQ         acc+0(FP), AX
+	MOVQ         columns+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VPBROADCASTQ bound+56(FP), Y0
+	XORQ         BX, BX
+
+columns4:
+	LEAQ       4(BX), SI
+	CMPQ       SI, DX
+	JG         done4
+	LEAQ       8(BX), SI
+	LEAQ       -4(DX), DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVL       (CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       4(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       8(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       12(CX)(SI*4), SI
+	SHLQ       $0x06, SI
+	PREFETCHT0 (AX)(SI*1)
+	MOVL       (CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU    (AX)(SI*1), Y1
+	VMOVDQU    32(AX)(SI*1), Y2
+	MOVL       4(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU    (AX)(SI*1), Y3
+	VMOVDQU    32(AX)(SI*1), Y4
+	MOVL       8(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU    (AX)(SI*1), Y5
+	VMOVDQU    32(AX)(SI*1), Y6
+	MOVL       12(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU    (AX)(SI*1), Y7
+	VMOVDQU    32(AX)(SI*1), Y8
+	MOVQ       rows+24(FP), SI
+	MOVQ       multipliers+32(FP), DI
+	MOVQ       depth+40(FP), R8
+
+columns4vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns4vector0step:
+	MOVQ         (SI), R10
+	PREFETCHT0   256(R10)(BX*4)
+	VMOVDQU      (DI), Y9
+	VMOVDQU      32(DI), Y10
+	VPBROADCASTD (R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y1, Y1
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPBROADCASTD 4(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPBROADCASTD 8(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y12
+	VPADDQ       Y12, Y5, Y5
+	VPMULUDQ     Y10, Y11, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPBROADCASTD 12(R10)(BX*4), Y11
+	VPMULUDQ     Y9, Y11, Y9
+	VPADDQ       Y9, Y7, Y7
+	VPMULUDQ     Y10, Y11, Y9
+	VPADDQ       Y9, Y8, Y8
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns4vector0step
+	VPSUBQ       Y0, Y1, Y9
+	VBLENDVPD    Y9, Y1, Y9, Y1
+	VPSUBQ       Y0, Y2, Y9
+	VBLENDVPD    Y9, Y2, Y9, Y2
+	VPSUBQ       Y0, Y3, Y9
+	VBLENDVPD    Y9, Y3, Y9, Y3
+	VPSUBQ       Y0, Y4, Y9
+	VBLENDVPD    Y9, Y4, Y9, Y4
+	VPSUBQ       Y0, Y5, Y9
+	VBLENDVPD    Y9, Y5, Y9, Y5
+	VPSUBQ       Y0, Y6, Y9
+	VBLENDVPD    Y9, Y6, Y9, Y6
+	VPSUBQ       Y0, Y7, Y9
+	VBLENDVPD    Y9, Y7, Y9, Y7
+	VPSUBQ       Y0, Y8, Y9
+	VBLENDVPD    Y9, Y8, Y9, Y8
+	TESTQ        R8, R8
+	JG           columns4vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU      Y1, (AX)(SI*1)
+	VMOVDQU      Y2, 32(AX)(SI*1)
+	MOVL         4(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU      Y3, (AX)(SI*1)
+	VMOVDQU      Y4, 32(AX)(SI*1)
+	MOVL         8(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU      Y5, (AX)(SI*1)
+	VMOVDQU      Y6, 32(AX)(SI*1)
+	MOVL         12(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU      Y7, (AX)(SI*1)
+	VMOVDQU      Y8, 32(AX)(SI*1)
+	ADDQ         $0x04, BX
+	JMP          columns4
+
+done4:
+columns1:
+	LEAQ    1(BX), SI
+	CMPQ    SI, DX
+	JG      done1
+	MOVL    (CX)(BX*4), SI
+	SHLQ    $0x06, SI
+	VMOVDQU (AX)(SI*1), Y1
+	VMOVDQU 32(AX)(SI*1), Y2
+	MOVQ    rows+24(FP), SI
+	MOVQ    multipliers+32(FP), DI
+	MOVQ    depth+40(FP), R8
+
+columns1vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns1vector0step:
+	MOVQ         (SI), R10
+	VMOVDQU      (DI), Y3
+	VMOVDQU      32(DI), Y4
+	VPBROADCASTD (R10)(BX*4), Y5
+	VPMULUDQ     Y3, Y5, Y3
+	VPADDQ       Y3, Y1, Y1
+	VPMULUDQ     Y4, Y5, Y3
+	VPADDQ       Y3, Y2, Y2
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns1vector0step
+	VPSUBQ       Y0, Y1, Y3
+	VBLENDVPD    Y3, Y1, Y3, Y1
+	VPSUBQ       Y0, Y2, Y3
+	VBLENDVPD    Y3, Y2, Y3, Y2
+	TESTQ        R8, R8
+	JG           columns1vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU      Y1, (AX)(SI*1)
+	VMOVDQU      Y2, 32(AX)(SI*1)
+	ADDQ         $0x01, BX
+	JMP          columns1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func packAVX2(panel *uint32, source *uint32, strips int)
+// Requires: AVX
+TEXT ·packAVX2(SB), NOSPLIT, $0-24
+	MOVQ panel+0(FP), AX
+	MOVQ source+8(FP), CX
+	MOVQ strips+16(FP), DX
+
+strip:
+	VMOVDQU (CX), Y0
+	VMOVDQU Y0, (AX)
+	VMOVDQU 32(CX), Y0
+	VMOVDQU Y0, 32(AX)
+	VMOVDQU 64(CX), Y0
+	VMOVDQU Y0, 64(AX)
+	VMOVDQU 96(CX), Y0
+	VMOVDQU Y0, 96(AX)
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00008000, AX
+	DECQ    DX
+	JG      strip
+	VZEROUPPER
+	RET
+
+// func productAVX2(targets *[4]*uint32, at int, factors *uint32, strip *uint32, depth int, every int, constants *[7][8]uint64)
+// Requires: AVX, AVX2, CMOV
+TEXT ·productAVX2(SB), NOSPLIT, $0-56
+	MOVQ    constants+48(FP), AX
+	MOVQ    targets+0(FP), CX
+	MOVQ    (CX), CX
+	MOVQ    at+8(FP), DX
+	VMOVDQU (CX)(DX*4), Y0
+	VPSRLQ  $0x20, Y0, Y1
+	VPSLLQ  $0x20, Y0, Y0
+	VPSRLQ  $0x20, Y0, Y0
+	VMOVDQU 32(CX)(DX*4), Y2
+	VPSRLQ  $0x20, Y2, Y3
+	VPSLLQ  $0x20, Y2, Y2
+	VPSRLQ  $0x20, Y2, Y2
+	MOVQ    targets+0(FP), CX
+	MOVQ    8(CX), CX
+	MOVQ    at+8(FP), DX
+	VMOVDQU (CX)(DX*4), Y4
+	VPSRLQ  $0x20, Y4, Y5
+	VPSLLQ  $0x20, Y4, Y4
+	VPSRLQ  $0x20, Y4, Y4
+	VMOVDQU 32(CX)(DX*4), Y6
+	VPSRLQ  $0x20, Y6, Y7
+	VPSLLQ  $0x20, Y6, Y6
+	VPSRLQ  $0x20, Y6, Y6
+	MOVQ    factors+16(FP), CX
+	MOVQ    strip+24(FP), DX
+	MOVQ    depth+32(FP), BX
+
+rows0columns0:
+	MOVQ    every+40(FP), SI
+	CMPQ    SI, BX
+	CMOVQGT BX, SI
+	SUBQ    SI, BX
+
+rows0columns0step:
+	VMOVDQU      (DX), Y8
+	VMOVSHDUP    (DX), Y9
+	VMOVDQU      32(DX), Y10
+	VMOVSHDUP    32(DX), Y11
+	VPBROADCASTD (CX), Y12
+	VPMULUDQ     Y8, Y12, Y13
+	VPADDQ       Y13, Y0, Y0
+	VPMULUDQ     Y9, Y12, Y13
+	VPADDQ       Y13, Y1, Y1
+	VPMULUDQ     Y10, Y12, Y13
+	VPADDQ       Y13, Y2, Y2
+	VPMULUDQ     Y11, Y12, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPBROADCASTD 4(CX), Y12
+	VPMULUDQ     Y8, Y12, Y8
+	VPADDQ       Y8, Y4, Y4
+	VPMULUDQ     Y9, Y12, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y10, Y12, Y8
+	VPADDQ       Y8, Y6, Y6
+	VPMULUDQ     Y11, Y12, Y8
+	VPADDQ       Y8, Y7, Y7
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x10, CX
+	DECQ         SI
+	JG           rows0columns0step
+	VPSUBQ       384(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       384(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       384(AX), Y2, Y8
+	VBLENDVPD    Y8, Y2, Y8, Y2
+	VPSUBQ       384(AX), Y3, Y8
+	VBLENDVPD    Y8, Y3, Y8, Y3
+	VPSUBQ       384(AX), Y4, Y8
+	VBLENDVPD    Y8, Y4, Y8, Y4
+	VPSUBQ       384(AX), Y5, Y8
+	VBLENDVPD    Y8, Y5, Y8, Y5
+	VPSUBQ       384(AX), Y6, Y8
+	VBLENDVPD    Y8, Y6, Y8, Y6
+	VPSUBQ       384(AX), Y7, Y8
+	VBLENDVPD    Y8, Y7, Y8, Y7
+	TESTQ        BX, BX
+	JG           rows0columns0
+	MOVQ         targets+0(FP), CX
+	MOVQ         (CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y0, Y8
+	VPMULUDQ     192(AX), Y0, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y0, Y0
+	VPSUBQ       Y9, Y0, Y0
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y0, Y0
+	VPSUBQ       64(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       (AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     192(AX), Y1, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y1, Y1
+	VPSUBQ       Y9, Y1, Y1
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y1, Y1
+	VPSUBQ       64(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       (AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSLLQ       $0x20, Y1, Y1
+	VPADDQ       Y1, Y0, Y0
+	VMOVDQU      Y0, (CX)(DX*4)
+	VPSRLQ       $0x20, Y2, Y0
+	VPMULUDQ     192(AX), Y2, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y2, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y3, Y0
+	VPMULUDQ     192(AX), Y3, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y3, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 32(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         8(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y4, Y0
+	VPMULUDQ     192(AX), Y4, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y4, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y5, Y0
+	VPMULUDQ     192(AX), Y5, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y5, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, (CX)(DX*4)
+	VPSRLQ       $0x20, Y6, Y0
+	VPMULUDQ     192(AX), Y6, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y6, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y7, Y0
+	VPMULUDQ     192(AX), Y7, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y7, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 32(CX)(DX*4)
+	MOVQ         constants+48(FP), AX
+	MOVQ         targets+0(FP), CX
+	MOVQ         (CX), CX
+	MOVQ         at+8(FP), DX
+	VMOVDQU      64(CX)(DX*4), Y0
+	VPSRLQ       $0x20, Y0, Y1
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLQ       $0x20, Y0, Y0
+	VMOVDQU      96(CX)(DX*4), Y2
+	VPSRLQ       $0x20, Y2, Y3
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLQ       $0x20, Y2, Y2
+	MOVQ         targets+0(FP), CX
+	MOVQ         8(CX), CX
+	MOVQ         at+8(FP), DX
+	VMOVDQU      64(CX)(DX*4), Y4
+	VPSRLQ       $0x20, Y4, Y5
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLQ       $0x20, Y4, Y4
+	VMOVDQU      96(CX)(DX*4), Y6
+	VPSRLQ       $0x20, Y6, Y7
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLQ       $0x20, Y6, Y6
+	MOVQ         factors+16(FP), CX
+	MOVQ         strip+24(FP), DX
+	MOVQ         depth+32(FP), BX
+
+rows0columns16:
+	MOVQ    every+40(FP), SI
+	CMPQ    SI, BX
+	CMOVQGT BX, SI
+	SUBQ    SI, BX
+
+rows0columns16step:
+	VMOVDQU      64(DX), Y8
+	VMOVSHDUP    64(DX), Y9
+	VMOVDQU      96(DX), Y10
+	VMOVSHDUP    96(DX), Y11
+	VPBROADCASTD (CX), Y12
+	VPMULUDQ     Y8, Y12, Y13
+	VPADDQ       Y13, Y0, Y0
+	VPMULUDQ     Y9, Y12, Y13
+	VPADDQ       Y13, Y1, Y1
+	VPMULUDQ     Y10, Y12, Y13
+	VPADDQ       Y13, Y2, Y2
+	VPMULUDQ     Y11, Y12, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPBROADCASTD 4(CX), Y12
+	VPMULUDQ     Y8, Y12, Y8
+	VPADDQ       Y8, Y4, Y4
+	VPMULUDQ     Y9, Y12, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y10, Y12, Y8
+	VPADDQ       Y8, Y6, Y6
+	VPMULUDQ     Y11, Y12, Y8
+	VPADDQ       Y8, Y7, Y7
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x10, CX
+	DECQ         SI
+	JG           rows0columns16step
+	VPSUBQ       384(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       384(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       384(AX), Y2, Y8
+	VBLENDVPD    Y8, Y2, Y8, Y2
+	VPSUBQ       384(AX), Y3, Y8
+	VBLENDVPD    Y8, Y3, Y8, Y3
+	VPSUBQ       384(AX), Y4, Y8
+	VBLENDVPD    Y8, Y4, Y8, Y4
+	VPSUBQ       384(AX), Y5, Y8
+	VBLENDVPD    Y8, Y5, Y8, Y5
+	VPSUBQ       384(AX), Y6, Y8
+	VBLENDVPD    Y8, Y6, Y8, Y6
+	VPSUBQ       384(AX), Y7, Y8
+	VBLENDVPD    Y8, Y7, Y8, Y7
+	TESTQ        BX, BX
+	JG           rows0columns16
+	MOVQ         targets+0(FP), CX
+	MOVQ         (CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y0, Y8
+	VPMULUDQ     192(AX), Y0, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y0, Y0
+	VPSUBQ       Y9, Y0, Y0
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y0, Y0
+	VPSUBQ       64(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       (AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     192(AX), Y1, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y1, Y1
+	VPSUBQ       Y9, Y1, Y1
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y1, Y1
+	VPSUBQ       64(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       (AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSLLQ       $0x20, Y1, Y1
+	VPADDQ       Y1, Y0, Y0
+	VMOVDQU      Y0, 64(CX)(DX*4)
+	VPSRLQ       $0x20, Y2, Y0
+	VPMULUDQ     192(AX), Y2, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y2, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y3, Y0
+	VPMULUDQ     192(AX), Y3, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y3, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 96(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         8(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y4, Y0
+	VPMULUDQ     192(AX), Y4, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y4, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y5, Y0
+	VPMULUDQ     192(AX), Y5, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y5, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 64(CX)(DX*4)
+	VPSRLQ       $0x20, Y6, Y0
+	VPMULUDQ     192(AX), Y6, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y6, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y7, Y0
+	VPMULUDQ     192(AX), Y7, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y7, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 96(CX)(DX*4)
+	MOVQ         constants+48(FP), AX
+	MOVQ         targets+0(FP), CX
+	MOVQ         16(CX), CX
+	MOVQ         at+8(FP), DX
+	VMOVDQU      (CX)(DX*4), Y0
+	VPSRLQ       $0x20, Y0, Y1
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLQ       $0x20, Y0, Y0
+	VMOVDQU      32(CX)(DX*4), Y2
+	VPSRLQ       $0x20, Y2, Y3
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLQ       $0x20, Y2, Y2
+	MOVQ         targets+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         at+8(FP), DX
+	VMOVDQU      (CX)(DX*4), Y4
+	VPSRLQ       $0x20, Y4, Y5
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLQ       $0x20, Y4, Y4
+	VMOVDQU      32(CX)(DX*4), Y6
+	VPSRLQ       $0x20, Y6, Y7
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLQ       $0x20, Y6, Y6
+	MOVQ         factors+16(FP), CX
+	MOVQ         strip+24(FP), DX
+	MOVQ         depth+32(FP), BX
+
+rows2columns0:
+	MOVQ    every+40(FP), SI
+	CMPQ    SI, BX
+	CMOVQGT BX, SI
+	SUBQ    SI, BX
+
+rows2columns0step:
+	VMOVDQU      (DX), Y8
+	VMOVSHDUP    (DX), Y9
+	VMOVDQU      32(DX), Y10
+	VMOVSHDUP    32(DX), Y11
+	VPBROADCASTD 8(CX), Y12
+	VPMULUDQ     Y8, Y12, Y13
+	VPADDQ       Y13, Y0, Y0
+	VPMULUDQ     Y9, Y12, Y13
+	VPADDQ       Y13, Y1, Y1
+	VPMULUDQ     Y10, Y12, Y13
+	VPADDQ       Y13, Y2, Y2
+	VPMULUDQ     Y11, Y12, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPBROADCASTD 12(CX), Y12
+	VPMULUDQ     Y8, Y12, Y8
+	VPADDQ       Y8, Y4, Y4
+	VPMULUDQ     Y9, Y12, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y10, Y12, Y8
+	VPADDQ       Y8, Y6, Y6
+	VPMULUDQ     Y11, Y12, Y8
+	VPADDQ       Y8, Y7, Y7
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x10, CX
+	DECQ         SI
+	JG           rows2columns0step
+	VPSUBQ       384(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       384(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       384(AX), Y2, Y8
+	VBLENDVPD    Y8, Y2, Y8, Y2
+	VPSUBQ       384(AX), Y3, Y8
+	VBLENDVPD    Y8, Y3, Y8, Y3
+	VPSUBQ       384(AX), Y4, Y8
+	VBLENDVPD    Y8, Y4, Y8, Y4
+	VPSUBQ       384(AX), Y5, Y8
+	VBLENDVPD    Y8, Y5, Y8, Y5
+	VPSUBQ       384(AX), Y6, Y8
+	VBLENDVPD    Y8, Y6, Y8, Y6
+	VPSUBQ       384(AX), Y7, Y8
+	VBLENDVPD    Y8, Y7, Y8, Y7
+	TESTQ        BX, BX
+	JG           rows2columns0
+	MOVQ         targets+0(FP), CX
+	MOVQ         16(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y0, Y8
+	VPMULUDQ     192(AX), Y0, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y0, Y0
+	VPSUBQ       Y9, Y0, Y0
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y0, Y0
+	VPSUBQ       64(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       (AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     192(AX), Y1, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y1, Y1
+	VPSUBQ       Y9, Y1, Y1
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y1, Y1
+	VPSUBQ       64(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       (AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSLLQ       $0x20, Y1, Y1
+	VPADDQ       Y1, Y0, Y0
+	VMOVDQU      Y0, (CX)(DX*4)
+	VPSRLQ       $0x20, Y2, Y0
+	VPMULUDQ     192(AX), Y2, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y2, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y3, Y0
+	VPMULUDQ     192(AX), Y3, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y3, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 32(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y4, Y0
+	VPMULUDQ     192(AX), Y4, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y4, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y5, Y0
+	VPMULUDQ     192(AX), Y5, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y5, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, (CX)(DX*4)
+	VPSRLQ       $0x20, Y6, Y0
+	VPMULUDQ     192(AX), Y6, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y6, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y7, Y0
+	VPMULUDQ     192(AX), Y7, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y7, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 32(CX)(DX*4)
+	MOVQ         constants+48(FP), AX
+	MOVQ         targets+0(FP), CX
+	MOVQ         16(CX), CX
+	MOVQ         at+8(FP), DX
+	VMOVDQU      64(CX)(DX*4), Y0
+	VPSRLQ       $0x20, Y0, Y1
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLQ       $0x20, Y0, Y0
+	VMOVDQU      96(CX)(DX*4), Y2
+	VPSRLQ       $0x20, Y2, Y3
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLQ       $0x20, Y2, Y2
+	MOVQ         targets+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         at+8(FP), DX
+	VMOVDQU      64(CX)(DX*4), Y4
+	VPSRLQ       $0x20, Y4, Y5
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLQ       $0x20, Y4, Y4
+	VMOVDQU      96(CX)(DX*4), Y6
+	VPSRLQ       $0x20, Y6, Y7
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLQ       $0x20, Y6, Y6
+	MOVQ         factors+16(FP), CX
+	MOVQ         strip+24(FP), DX
+	MOVQ         depth+32(FP), BX
+
+rows2columns16:
+	MOVQ    every+40(FP), SI
+	CMPQ    SI, BX
+	CMOVQGT BX, SI
+	SUBQ    SI, BX
+
+rows2columns16step:
+	VMOVDQU      64(DX), Y8
+	VMOVSHDUP    64(DX), Y9
+	VMOVDQU      96(DX), Y10
+	VMOVSHDUP    96(DX), Y11
+	VPBROADCASTD 8(CX), Y12
+	VPMULUDQ     Y8, Y12, Y13
+	VPADDQ       Y13, Y0, Y0
+	VPMULUDQ     Y9, Y12, Y13
+	VPADDQ       Y13, Y1, Y1
+	VPMULUDQ     Y10, Y12, Y13
+	VPADDQ       Y13, Y2, Y2
+	VPMULUDQ     Y11, Y12, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPBROADCASTD 12(CX), Y12
+	VPMULUDQ     Y8, Y12, Y8
+	VPADDQ       Y8, Y4, Y4
+	VPMULUDQ     Y9, Y12, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y10, Y12, Y8
+	VPADDQ       Y8, Y6, Y6
+	VPMULUDQ     Y11, Y12, Y8
+	VPADDQ       Y8, Y7, Y7
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x10, CX
+	DECQ         SI
+	JG           rows2columns16step
+	VPSUBQ       384(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       384(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       384(AX), Y2, Y8
+	VBLENDVPD    Y8, Y2, Y8, Y2
+	VPSUBQ       384(AX), Y3, Y8
+	VBLENDVPD    Y8, Y3, Y8, Y3
+	VPSUBQ       384(AX), Y4, Y8
+	VBLENDVPD    Y8, Y4, Y8, Y4
+	VPSUBQ       384(AX), Y5, Y8
+	VBLENDVPD    Y8, Y5, Y8, Y5
+	VPSUBQ       384(AX), Y6, Y8
+	VBLENDVPD    Y8, Y6, Y8, Y6
+	VPSUBQ       384(AX), Y7, Y8
+	VBLENDVPD    Y8, Y7, Y8, Y7
+	TESTQ        BX, BX
+	JG           rows2columns16
+	MOVQ         targets+0(FP), CX
+	MOVQ         16(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y0, Y8
+	VPMULUDQ     192(AX), Y0, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y0, Y0
+	VPSUBQ       Y9, Y0, Y0
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y0, Y0
+	VPSUBQ       64(AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSUBQ       (AX), Y0, Y8
+	VBLENDVPD    Y8, Y0, Y8, Y0
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     192(AX), Y1, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     128(AX), Y1, Y1
+	VPSUBQ       Y9, Y1, Y1
+	VPMULUDQ     320(AX), Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPMULUDQ     (AX), Y9, Y9
+	VPMULUDQ     256(AX), Y8, Y8
+	VPSUBQ       Y9, Y8, Y8
+	VPADDQ       Y8, Y1, Y1
+	VPSUBQ       64(AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSUBQ       (AX), Y1, Y8
+	VBLENDVPD    Y8, Y1, Y8, Y1
+	VPSLLQ       $0x20, Y1, Y1
+	VPADDQ       Y1, Y0, Y0
+	VMOVDQU      Y0, 64(CX)(DX*4)
+	VPSRLQ       $0x20, Y2, Y0
+	VPMULUDQ     192(AX), Y2, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y2, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y3, Y0
+	VPMULUDQ     192(AX), Y3, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y3, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 96(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Y4, Y0
+	VPMULUDQ     192(AX), Y4, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y4, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y5, Y0
+	VPMULUDQ     192(AX), Y5, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y5, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 64(CX)(DX*4)
+	VPSRLQ       $0x20, Y6, Y0
+	VPMULUDQ     192(AX), Y6, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y6, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y2, Y2
+	VPSUBQ       64(AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSUBQ       (AX), Y2, Y0
+	VBLENDVPD    Y0, Y2, Y0, Y2
+	VPSRLQ       $0x20, Y7, Y0
+	VPMULUDQ     192(AX), Y7, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     128(AX), Y7, Y3
+	VPSUBQ       Y1, Y3, Y3
+	VPMULUDQ     320(AX), Y0, Y1
+	VPSRLQ       $0x20, Y1, Y1
+	VPMULUDQ     (AX), Y1, Y1
+	VPMULUDQ     256(AX), Y0, Y0
+	VPSUBQ       Y1, Y0, Y0
+	VPADDQ       Y0, Y3, Y3
+	VPSUBQ       64(AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSUBQ       (AX), Y3, Y0
+	VBLENDVPD    Y0, Y3, Y0, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPADDQ       Y3, Y2, Y2
+	VMOVDQU      Y2, 96(CX)(DX*4)
+	VZEROUPPER
+	RET
+
 // func widenAVX2(acc *uint64, src *uint32, n int)
 // Requires: AVX, AVX2
 TEXT ·widenAVX2(SB), NOSPLIT, $0-24
@@ -4023,6 +5417,909 @@ rows0columns0:
 	VMOVDQU64    Z14, 832(AX)
 	VMOVDQU64    Z15, 896(AX)
 	VMOVDQU64    Z16, 960(AX)
+	VZEROUPPER
+	RET
+
+// func stackAVX512(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·stackAVX512(SB), NOSPLIT, $0-64
+	MOVQ         acc+0(FP), AX
+	MOVQ         columns+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VPBROADCASTQ bound+56(FP), Z0
+	XORQ         BX, BX
+
+columns8:
+	LEAQ       8(BX), SI
+	CMPQ       SI, DX
+	JG         done8
+	LEAQ       16(BX), SI
+	LEAQ       -8(DX), DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVL       (CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       4(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       8(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       12(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       16(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       20(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       24(CX)(SI*4), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 64(AX)(DI*1)
+	MOVL       28(CX)(SI*4), SI
+	SHLQ       $0x07, SI
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 64(AX)(SI*1)
+	MOVL       (CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z1
+	VMOVDQU64  64(AX)(SI*1), Z2
+	MOVL       4(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z3
+	VMOVDQU64  64(AX)(SI*1), Z4
+	MOVL       8(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z5
+	VMOVDQU64  64(AX)(SI*1), Z6
+	MOVL       12(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z7
+	VMOVDQU64  64(AX)(SI*1), Z8
+	MOVL       16(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z9
+	VMOVDQU64  64(AX)(SI*1), Z10
+	MOVL       20(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z11
+	VMOVDQU64  64(AX)(SI*1), Z12
+	MOVL       24(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z13
+	VMOVDQU64  64(AX)(SI*1), Z14
+	MOVL       28(CX)(BX*4), SI
+	SHLQ       $0x07, SI
+	VMOVDQU64  (AX)(SI*1), Z15
+	VMOVDQU64  64(AX)(SI*1), Z16
+	MOVQ       rows+24(FP), SI
+	MOVQ       multipliers+32(FP), DI
+	MOVQ       depth+40(FP), R8
+
+columns8vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns8vector0step:
+	MOVQ         (SI), R10
+	PREFETCHT0   256(R10)(BX*4)
+	VMOVDQU64    (DI), Z17
+	VMOVDQU64    64(DI), Z18
+	VPBROADCASTD (R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z1, Z1
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z2, Z2
+	VPBROADCASTD 4(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z3, Z3
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z4, Z4
+	VPBROADCASTD 8(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z5, Z5
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z6, Z6
+	VPBROADCASTD 12(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z7, Z7
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z8, Z8
+	VPBROADCASTD 16(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z9, Z9
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z10, Z10
+	VPBROADCASTD 20(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z11, Z11
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z12, Z12
+	VPBROADCASTD 24(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z20
+	VPADDQ       Z20, Z13, Z13
+	VPMULUDQ     Z18, Z19, Z19
+	VPADDQ       Z19, Z14, Z14
+	VPBROADCASTD 28(R10)(BX*4), Z19
+	VPMULUDQ     Z17, Z19, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULUDQ     Z18, Z19, Z17
+	VPADDQ       Z17, Z16, Z16
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns8vector0step
+	VPSUBQ       Z0, Z1, Z17
+	VPMINUQ      Z17, Z1, Z1
+	VPSUBQ       Z0, Z2, Z17
+	VPMINUQ      Z17, Z2, Z2
+	VPSUBQ       Z0, Z3, Z17
+	VPMINUQ      Z17, Z3, Z3
+	VPSUBQ       Z0, Z4, Z17
+	VPMINUQ      Z17, Z4, Z4
+	VPSUBQ       Z0, Z5, Z17
+	VPMINUQ      Z17, Z5, Z5
+	VPSUBQ       Z0, Z6, Z17
+	VPMINUQ      Z17, Z6, Z6
+	VPSUBQ       Z0, Z7, Z17
+	VPMINUQ      Z17, Z7, Z7
+	VPSUBQ       Z0, Z8, Z17
+	VPMINUQ      Z17, Z8, Z8
+	VPSUBQ       Z0, Z9, Z17
+	VPMINUQ      Z17, Z9, Z9
+	VPSUBQ       Z0, Z10, Z17
+	VPMINUQ      Z17, Z10, Z10
+	VPSUBQ       Z0, Z11, Z17
+	VPMINUQ      Z17, Z11, Z11
+	VPSUBQ       Z0, Z12, Z17
+	VPMINUQ      Z17, Z12, Z12
+	VPSUBQ       Z0, Z13, Z17
+	VPMINUQ      Z17, Z13, Z13
+	VPSUBQ       Z0, Z14, Z17
+	VPMINUQ      Z17, Z14, Z14
+	VPSUBQ       Z0, Z15, Z17
+	VPMINUQ      Z17, Z15, Z15
+	VPSUBQ       Z0, Z16, Z17
+	VPMINUQ      Z17, Z16, Z16
+	TESTQ        R8, R8
+	JG           columns8vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z1, (AX)(SI*1)
+	VMOVDQU64    Z2, 64(AX)(SI*1)
+	MOVL         4(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z3, (AX)(SI*1)
+	VMOVDQU64    Z4, 64(AX)(SI*1)
+	MOVL         8(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z5, (AX)(SI*1)
+	VMOVDQU64    Z6, 64(AX)(SI*1)
+	MOVL         12(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z7, (AX)(SI*1)
+	VMOVDQU64    Z8, 64(AX)(SI*1)
+	MOVL         16(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z9, (AX)(SI*1)
+	VMOVDQU64    Z10, 64(AX)(SI*1)
+	MOVL         20(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z11, (AX)(SI*1)
+	VMOVDQU64    Z12, 64(AX)(SI*1)
+	MOVL         24(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z13, (AX)(SI*1)
+	VMOVDQU64    Z14, 64(AX)(SI*1)
+	MOVL         28(CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z15, (AX)(SI*1)
+	VMOVDQU64    Z16, 64(AX)(SI*1)
+	ADDQ         $0x08, BX
+	JMP          columns8
+
+done8:
+columns1:
+	LEAQ      1(BX), SI
+	CMPQ      SI, DX
+	JG        done1
+	MOVL      (CX)(BX*4), SI
+	SHLQ      $0x07, SI
+	VMOVDQU64 (AX)(SI*1), Z1
+	VMOVDQU64 64(AX)(SI*1), Z2
+	MOVQ      rows+24(FP), SI
+	MOVQ      multipliers+32(FP), DI
+	MOVQ      depth+40(FP), R8
+
+columns1vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns1vector0step:
+	MOVQ         (SI), R10
+	VMOVDQU64    (DI), Z3
+	VMOVDQU64    64(DI), Z4
+	VPBROADCASTD (R10)(BX*4), Z5
+	VPMULUDQ     Z3, Z5, Z3
+	VPADDQ       Z3, Z1, Z1
+	VPMULUDQ     Z4, Z5, Z3
+	VPADDQ       Z3, Z2, Z2
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns1vector0step
+	VPSUBQ       Z0, Z1, Z3
+	VPMINUQ      Z3, Z1, Z1
+	VPSUBQ       Z0, Z2, Z3
+	VPMINUQ      Z3, Z2, Z2
+	TESTQ        R8, R8
+	JG           columns1vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x07, SI
+	VMOVDQU64    Z1, (AX)(SI*1)
+	VMOVDQU64    Z2, 64(AX)(SI*1)
+	ADDQ         $0x01, BX
+	JMP          columns1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func narrowStackAVX512(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·narrowStackAVX512(SB), NOSPLIT, $0-64
+	MOVQ         acc+0(FP), AX
+	MOVQ         columns+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VPBROADCASTQ bound+56(FP), Z0
+	XORQ         BX, BX
+
+columns8:
+	LEAQ       8(BX), SI
+	CMPQ       SI, DX
+	JG         done8
+	LEAQ       16(BX), SI
+	LEAQ       -8(DX), DI
+	CMPQ       SI, DI
+	CMOVQGT    DI, SI
+	MOVL       (CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       4(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       8(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       12(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       16(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       20(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       24(CX)(SI*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (AX)(DI*1)
+	MOVL       28(CX)(SI*4), SI
+	SHLQ       $0x06, SI
+	PREFETCHT0 (AX)(SI*1)
+	MOVL       (CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z1
+	MOVL       4(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z2
+	MOVL       8(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z3
+	MOVL       12(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z4
+	MOVL       16(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z5
+	MOVL       20(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z6
+	MOVL       24(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z7
+	MOVL       28(CX)(BX*4), SI
+	SHLQ       $0x06, SI
+	VMOVDQU64  (AX)(SI*1), Z8
+	MOVQ       rows+24(FP), SI
+	MOVQ       multipliers+32(FP), DI
+	MOVQ       depth+40(FP), R8
+
+columns8vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns8vector0step:
+	MOVQ         (SI), R10
+	PREFETCHT0   256(R10)(BX*4)
+	VMOVDQU64    (DI), Z9
+	VPBROADCASTD (R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z1, Z1
+	VPBROADCASTD 4(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z2, Z2
+	VPBROADCASTD 8(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z3, Z3
+	VPBROADCASTD 12(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z4, Z4
+	VPBROADCASTD 16(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z5, Z5
+	VPBROADCASTD 20(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z6, Z6
+	VPBROADCASTD 24(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z10
+	VPADDQ       Z10, Z7, Z7
+	VPBROADCASTD 28(R10)(BX*4), Z10
+	VPMULUDQ     Z9, Z10, Z9
+	VPADDQ       Z9, Z8, Z8
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns8vector0step
+	VPSUBQ       Z0, Z1, Z9
+	VPMINUQ      Z9, Z1, Z1
+	VPSUBQ       Z0, Z2, Z9
+	VPMINUQ      Z9, Z2, Z2
+	VPSUBQ       Z0, Z3, Z9
+	VPMINUQ      Z9, Z3, Z3
+	VPSUBQ       Z0, Z4, Z9
+	VPMINUQ      Z9, Z4, Z4
+	VPSUBQ       Z0, Z5, Z9
+	VPMINUQ      Z9, Z5, Z5
+	VPSUBQ       Z0, Z6, Z9
+	VPMINUQ      Z9, Z6, Z6
+	VPSUBQ       Z0, Z7, Z9
+	VPMINUQ      Z9, Z7, Z7
+	VPSUBQ       Z0, Z8, Z9
+	VPMINUQ      Z9, Z8, Z8
+	TESTQ        R8, R8
+	JG           columns8vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z1, (AX)(SI*1)
+	MOVL         4(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z2, (AX)(SI*1)
+	MOVL         8(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z3, (AX)(SI*1)
+	MOVL         12(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z4, (AX)(SI*1)
+	MOVL         16(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z5, (AX)(SI*1)
+	MOVL         20(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z6, (AX)(SI*1)
+	MOVL         24(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z7, (AX)(SI*1)
+	MOVL         28(CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z8, (AX)(SI*1)
+	ADDQ         $0x08, BX
+	JMP          columns8
+
+done8:
+columns1:
+	LEAQ      1(BX), SI
+	CMPQ      SI, DX
+	JG        done1
+	MOVL      (CX)(BX*4), SI
+	SHLQ      $0x06, SI
+	VMOVDQU64 (AX)(SI*1), Z1
+	MOVQ      rows+24(FP), SI
+	MOVQ      multipliers+32(FP), DI
+	MOVQ      depth+40(FP), R8
+
+columns1vector0:
+	MOVQ    every+48(FP), R9
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	SUBQ    R9, R8
+
+columns1vector0step:
+	MOVQ         (SI), R10
+	VMOVDQU64    (DI), Z2
+	VPBROADCASTD (R10)(BX*4), Z3
+	VPMULUDQ     Z2, Z3, Z2
+	VPADDQ       Z2, Z1, Z1
+	ADDQ         $0x08, SI
+	ADDQ         $0x00000080, DI
+	DECQ         R9
+	JG           columns1vector0step
+	VPSUBQ       Z0, Z1, Z2
+	VPMINUQ      Z2, Z1, Z1
+	TESTQ        R8, R8
+	JG           columns1vector0
+	MOVL         (CX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VMOVDQU64    Z1, (AX)(SI*1)
+	ADDQ         $0x01, BX
+	JMP          columns1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func packAVX512(panel *uint32, source *uint32, strips int)
+// Requires: AVX, AVX512F
+TEXT ·packAVX512(SB), NOSPLIT, $0-24
+	MOVQ panel+0(FP), AX
+	MOVQ source+8(FP), CX
+	MOVQ strips+16(FP), DX
+
+strip:
+	VMOVDQU64 (CX), Z0
+	VMOVDQU64 Z0, (AX)
+	VMOVDQU64 64(CX), Z0
+	VMOVDQU64 Z0, 64(AX)
+	ADDQ      $0x00000080, CX
+	ADDQ      $0x00008000, AX
+	DECQ      DX
+	JG        strip
+	VZEROUPPER
+	RET
+
+// func productAVX512(targets *[4]*uint32, at int, factors *uint32, strip *uint32, depth int, every int, constants *[7][8]uint64)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·productAVX512(SB), NOSPLIT, $0-56
+	MOVQ      constants+48(FP), AX
+	MOVQ      targets+0(FP), CX
+	MOVQ      (CX), CX
+	MOVQ      at+8(FP), DX
+	VMOVDQU64 (CX)(DX*4), Z0
+	VPSRLQ    $0x20, Z0, Z1
+	VPSLLQ    $0x20, Z0, Z0
+	VPSRLQ    $0x20, Z0, Z0
+	VMOVDQU64 64(CX)(DX*4), Z2
+	VPSRLQ    $0x20, Z2, Z3
+	VPSLLQ    $0x20, Z2, Z2
+	VPSRLQ    $0x20, Z2, Z2
+	MOVQ      targets+0(FP), CX
+	MOVQ      8(CX), CX
+	MOVQ      at+8(FP), DX
+	VMOVDQU64 (CX)(DX*4), Z4
+	VPSRLQ    $0x20, Z4, Z5
+	VPSLLQ    $0x20, Z4, Z4
+	VPSRLQ    $0x20, Z4, Z4
+	VMOVDQU64 64(CX)(DX*4), Z6
+	VPSRLQ    $0x20, Z6, Z7
+	VPSLLQ    $0x20, Z6, Z6
+	VPSRLQ    $0x20, Z6, Z6
+	MOVQ      targets+0(FP), CX
+	MOVQ      16(CX), CX
+	MOVQ      at+8(FP), DX
+	VMOVDQU64 (CX)(DX*4), Z8
+	VPSRLQ    $0x20, Z8, Z9
+	VPSLLQ    $0x20, Z8, Z8
+	VPSRLQ    $0x20, Z8, Z8
+	VMOVDQU64 64(CX)(DX*4), Z10
+	VPSRLQ    $0x20, Z10, Z11
+	VPSLLQ    $0x20, Z10, Z10
+	VPSRLQ    $0x20, Z10, Z10
+	MOVQ      targets+0(FP), CX
+	MOVQ      24(CX), CX
+	MOVQ      at+8(FP), DX
+	VMOVDQU64 (CX)(DX*4), Z12
+	VPSRLQ    $0x20, Z12, Z13
+	VPSLLQ    $0x20, Z12, Z12
+	VPSRLQ    $0x20, Z12, Z12
+	VMOVDQU64 64(CX)(DX*4), Z14
+	VPSRLQ    $0x20, Z14, Z15
+	VPSLLQ    $0x20, Z14, Z14
+	VPSRLQ    $0x20, Z14, Z14
+	MOVQ      factors+16(FP), CX
+	MOVQ      strip+24(FP), DX
+	MOVQ      depth+32(FP), BX
+
+rows0columns0:
+	MOVQ    every+40(FP), SI
+	CMPQ    SI, BX
+	CMOVQGT BX, SI
+	SUBQ    SI, BX
+
+rows0columns0step:
+	VMOVDQU64    (DX), Z16
+	VMOVSHDUP    (DX), Z17
+	VMOVDQU64    64(DX), Z18
+	VMOVSHDUP    64(DX), Z19
+	VPBROADCASTD (CX), Z20
+	VPMULUDQ     Z16, Z20, Z21
+	VPADDQ       Z21, Z0, Z0
+	VPMULUDQ     Z17, Z20, Z21
+	VPADDQ       Z21, Z1, Z1
+	VPMULUDQ     Z18, Z20, Z21
+	VPADDQ       Z21, Z2, Z2
+	VPMULUDQ     Z19, Z20, Z20
+	VPADDQ       Z20, Z3, Z3
+	VPBROADCASTD 4(CX), Z20
+	VPMULUDQ     Z16, Z20, Z21
+	VPADDQ       Z21, Z4, Z4
+	VPMULUDQ     Z17, Z20, Z21
+	VPADDQ       Z21, Z5, Z5
+	VPMULUDQ     Z18, Z20, Z21
+	VPADDQ       Z21, Z6, Z6
+	VPMULUDQ     Z19, Z20, Z20
+	VPADDQ       Z20, Z7, Z7
+	VPBROADCASTD 8(CX), Z20
+	VPMULUDQ     Z16, Z20, Z21
+	VPADDQ       Z21, Z8, Z8
+	VPMULUDQ     Z17, Z20, Z21
+	VPADDQ       Z21, Z9, Z9
+	VPMULUDQ     Z18, Z20, Z21
+	VPADDQ       Z21, Z10, Z10
+	VPMULUDQ     Z19, Z20, Z20
+	VPADDQ       Z20, Z11, Z11
+	VPBROADCASTD 12(CX), Z20
+	VPMULUDQ     Z16, Z20, Z16
+	VPADDQ       Z16, Z12, Z12
+	VPMULUDQ     Z17, Z20, Z16
+	VPADDQ       Z16, Z13, Z13
+	VPMULUDQ     Z18, Z20, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPMULUDQ     Z19, Z20, Z16
+	VPADDQ       Z16, Z15, Z15
+	ADDQ         $0x00000080, DX
+	ADDQ         $0x10, CX
+	DECQ         SI
+	JG           rows0columns0step
+	VPSUBQ       384(AX), Z0, Z16
+	VPMINUQ      Z16, Z0, Z0
+	VPSUBQ       384(AX), Z1, Z16
+	VPMINUQ      Z16, Z1, Z1
+	VPSUBQ       384(AX), Z2, Z16
+	VPMINUQ      Z16, Z2, Z2
+	VPSUBQ       384(AX), Z3, Z16
+	VPMINUQ      Z16, Z3, Z3
+	VPSUBQ       384(AX), Z4, Z16
+	VPMINUQ      Z16, Z4, Z4
+	VPSUBQ       384(AX), Z5, Z16
+	VPMINUQ      Z16, Z5, Z5
+	VPSUBQ       384(AX), Z6, Z16
+	VPMINUQ      Z16, Z6, Z6
+	VPSUBQ       384(AX), Z7, Z16
+	VPMINUQ      Z16, Z7, Z7
+	VPSUBQ       384(AX), Z8, Z16
+	VPMINUQ      Z16, Z8, Z8
+	VPSUBQ       384(AX), Z9, Z16
+	VPMINUQ      Z16, Z9, Z9
+	VPSUBQ       384(AX), Z10, Z16
+	VPMINUQ      Z16, Z10, Z10
+	VPSUBQ       384(AX), Z11, Z16
+	VPMINUQ      Z16, Z11, Z11
+	VPSUBQ       384(AX), Z12, Z16
+	VPMINUQ      Z16, Z12, Z12
+	VPSUBQ       384(AX), Z13, Z16
+	VPMINUQ      Z16, Z13, Z13
+	VPSUBQ       384(AX), Z14, Z16
+	VPMINUQ      Z16, Z14, Z14
+	VPSUBQ       384(AX), Z15, Z16
+	VPMINUQ      Z16, Z15, Z15
+	TESTQ        BX, BX
+	JG           rows0columns0
+	MOVQ         targets+0(FP), CX
+	MOVQ         (CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Z0, Z16
+	VPMULUDQ     192(AX), Z0, Z17
+	VPSRLQ       $0x20, Z17, Z17
+	VPMULUDQ     (AX), Z17, Z17
+	VPMULUDQ     128(AX), Z0, Z0
+	VPSUBQ       Z17, Z0, Z0
+	VPMULUDQ     320(AX), Z16, Z17
+	VPSRLQ       $0x20, Z17, Z17
+	VPMULUDQ     (AX), Z17, Z17
+	VPMULUDQ     256(AX), Z16, Z16
+	VPSUBQ       Z17, Z16, Z16
+	VPADDQ       Z16, Z0, Z0
+	VPSUBQ       64(AX), Z0, Z16
+	VPMINUQ      Z16, Z0, Z0
+	VPSUBQ       (AX), Z0, Z16
+	VPMINUQ      Z16, Z0, Z0
+	VPSRLQ       $0x20, Z1, Z16
+	VPMULUDQ     192(AX), Z1, Z17
+	VPSRLQ       $0x20, Z17, Z17
+	VPMULUDQ     (AX), Z17, Z17
+	VPMULUDQ     128(AX), Z1, Z1
+	VPSUBQ       Z17, Z1, Z1
+	VPMULUDQ     320(AX), Z16, Z17
+	VPSRLQ       $0x20, Z17, Z17
+	VPMULUDQ     (AX), Z17, Z17
+	VPMULUDQ     256(AX), Z16, Z16
+	VPSUBQ       Z17, Z16, Z16
+	VPADDQ       Z16, Z1, Z1
+	VPSUBQ       64(AX), Z1, Z16
+	VPMINUQ      Z16, Z1, Z1
+	VPSUBQ       (AX), Z1, Z16
+	VPMINUQ      Z16, Z1, Z1
+	VPSLLQ       $0x20, Z1, Z1
+	VPADDQ       Z1, Z0, Z0
+	VMOVDQU64    Z0, (CX)(DX*4)
+	VPSRLQ       $0x20, Z2, Z0
+	VPMULUDQ     192(AX), Z2, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z2, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z3, Z0
+	VPMULUDQ     192(AX), Z3, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z3, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, 64(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         8(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Z4, Z0
+	VPMULUDQ     192(AX), Z4, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z4, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z5, Z0
+	VPMULUDQ     192(AX), Z5, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z5, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, (CX)(DX*4)
+	VPSRLQ       $0x20, Z6, Z0
+	VPMULUDQ     192(AX), Z6, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z6, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z7, Z0
+	VPMULUDQ     192(AX), Z7, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z7, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, 64(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         16(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Z8, Z0
+	VPMULUDQ     192(AX), Z8, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z8, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z9, Z0
+	VPMULUDQ     192(AX), Z9, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z9, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, (CX)(DX*4)
+	VPSRLQ       $0x20, Z10, Z0
+	VPMULUDQ     192(AX), Z10, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z10, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z11, Z0
+	VPMULUDQ     192(AX), Z11, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z11, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, 64(CX)(DX*4)
+	MOVQ         targets+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         at+8(FP), DX
+	VPSRLQ       $0x20, Z12, Z0
+	VPMULUDQ     192(AX), Z12, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z12, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z13, Z0
+	VPMULUDQ     192(AX), Z13, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z13, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, (CX)(DX*4)
+	VPSRLQ       $0x20, Z14, Z0
+	VPMULUDQ     192(AX), Z14, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z14, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z2, Z2
+	VPSUBQ       64(AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSUBQ       (AX), Z2, Z0
+	VPMINUQ      Z0, Z2, Z2
+	VPSRLQ       $0x20, Z15, Z0
+	VPMULUDQ     192(AX), Z15, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     128(AX), Z15, Z3
+	VPSUBQ       Z1, Z3, Z3
+	VPMULUDQ     320(AX), Z0, Z1
+	VPSRLQ       $0x20, Z1, Z1
+	VPMULUDQ     (AX), Z1, Z1
+	VPMULUDQ     256(AX), Z0, Z0
+	VPSUBQ       Z1, Z0, Z0
+	VPADDQ       Z0, Z3, Z3
+	VPSUBQ       64(AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSUBQ       (AX), Z3, Z0
+	VPMINUQ      Z0, Z3, Z3
+	VPSLLQ       $0x20, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    Z2, 64(CX)(DX*4)
 	VZEROUPPER
 	RET
 

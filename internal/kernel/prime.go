@@ -27,9 +27,11 @@ type Vector [Lanes]uint32
 type Prime struct {
 	p, bound     uint64
 	single, four scatter
+	stack        stack
 	dense        dense
 	tile         tile
 	set          *routines
+	every        int // the products between two folds of a stack or a panel
 	how          folding
 	bundle       [8]*uint32
 	rows         [4]*uint32
@@ -42,12 +44,13 @@ func NewPrime(p uint32, products int) Prime { return best.prime(uint64(p), uint6
 
 func (r *routines) prime(p, products uint64) Prime {
 	bound, square, how := 1<<63/p*p, (p-1)*(p-1), foldEveryTwo
+	every := int(min(bound/square, PanelDepth))
 	if overflow, _ := bits.Mul64(square, products+1); overflow == 0 {
 		how = foldNever
 	} else if square <= bound/4 {
 		how = foldEveryFour
 	}
-	return Prime{p: p, bound: bound, single: r.single[how], four: r.four[how], dense: r.dense[how], tile: r.tile[how], set: r, how: how}
+	return Prime{p: p, bound: bound, single: r.single[how], four: r.four[how], stack: r.stack, every: every, dense: r.dense[how], tile: r.tile[how], set: r, how: how}
 }
 
 // Narrow returns routines whose AddRow and AddRows work on a narrow block, by the
@@ -55,6 +58,7 @@ func (r *routines) prime(p, products uint64) Prime {
 func (k *Prime) Narrow() Prime {
 	narrow := *k
 	narrow.single, narrow.four = k.set.narrowSingle[k.how], k.set.narrowFour[k.how]
+	narrow.stack = k.set.narrowStack
 	return narrow
 }
 

@@ -28,8 +28,11 @@ type routines struct {
 	name                     string
 	single                   [3]scatter // by folding
 	four                     [3]scatter
+	stack, narrowStack       stack
 	dense                    [3]dense
 	tile                     [3]tile
+	pack                     func(panel, source *uint32, strips int)
+	product                  productRoutine
 	widen                    func(acc *uint64, src *uint32, n int)
 	carry                    func(words, carry, sums *uint64)
 	survey                   func(src *uint32, n int, lanes *[2][8]uint32)

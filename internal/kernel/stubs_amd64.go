@@ -53,6 +53,18 @@ func denseFold4AVX2(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bo
 func tileFold4AVX2(sums *uint64, factors *uint32, panel *uint32, depth int, bound uint64)
 
 //go:noescape
+func stackAVX2(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+
+//go:noescape
+func narrowStackAVX2(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+
+//go:noescape
+func packAVX2(panel *uint32, source *uint32, strips int)
+
+//go:noescape
+func productAVX2(targets *[4]*uint32, at int, factors *uint32, strip *uint32, depth int, every int, constants *[7][8]uint64)
+
+//go:noescape
 func widenAVX2(acc *uint64, src *uint32, n int)
 
 //go:noescape
@@ -114,6 +126,18 @@ func denseFold4AVX512(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, 
 
 //go:noescape
 func tileFold4AVX512(sums *uint64, factors *uint32, panel *uint32, depth int, bound uint64)
+
+//go:noescape
+func stackAVX512(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+
+//go:noescape
+func narrowStackAVX512(acc *uint64, columns *uint32, n int, rows **uint32, multipliers *uint64, depth int, every int, bound uint64)
+
+//go:noescape
+func packAVX512(panel *uint32, source *uint32, strips int)
+
+//go:noescape
+func productAVX512(targets *[4]*uint32, at int, factors *uint32, strip *uint32, depth int, every int, constants *[7][8]uint64)
 
 //go:noescape
 func widenAVX512(acc *uint64, src *uint32, n int)

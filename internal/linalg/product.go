@@ -53,10 +53,7 @@ func (p Product) Panel(from, to int) Product {
 type Multiplier func(ctx context.Context, p Product) error
 
 const (
-	// A panel of sources is copied to a buffer of 256 kB, which the second cache
-	// holds while all targets pass by. One strip of it, 32 kB, stays in the first.
-	panelDepth = 256
-	panelWords = 256
+	panelWords = kernel.PanelStrips * kernel.TileColumns
 	// threadWork is the number of multiply-adds, about 20 µs, that repays waking a thread.
 	threadWork = 1 << 20
 )
@@ -99,23 +96,18 @@ func (p Product) addBits(from, to int) {
 }
 
 // A tiledProduct has the factors in the kernel's order: by tile of targets, then by
-// source. Zeros fill the last tile and the last step.
+// source. Zeros fill the last tile.
 type tiledProduct struct {
 	Product
-	kernel  kernel.Prime
-	one     *kernel.Factor
-	depth   int
+	kernel  *kernel.Multiplier
 	factors [][kernel.TileRows]uint32
 }
 
-func wholeSteps(n int) int { return (n + kernel.TileStep - 1) / kernel.TileStep * kernel.TileStep }
-
 func newTiledProduct(f Field, p Product) *tiledProduct {
-	t := &tiledProduct{Product: p, kernel: kernel.NewPrime(f.prime.Modulus(), panelDepth), depth: wholeSteps(len(p.Sources))}
-	t.one = t.kernel.Factor(1)
-	t.factors = make([][kernel.TileRows]uint32, (len(p.Targets)+kernel.TileRows-1)/kernel.TileRows*t.depth)
+	k := kernel.NewPrime(f.prime.Modulus(), kernel.PanelDepth)
+	t := &tiledProduct{Product: p, kernel: k.Multiplier(), factors: make([][kernel.TileRows]uint32, (len(p.Targets)+kernel.TileRows-1)/kernel.TileRows*len(p.Sources))}
 	for i, factors := range p.Factors {
-		tile := t.factors[i/kernel.TileRows*t.depth:]
+		tile := t.factors[i/kernel.TileRows*len(p.Sources):]
 		for k, c := range factors {
 			tile[k][i%kernel.TileRows] = c
 		}
@@ -123,10 +115,11 @@ func newTiledProduct(f Field, p Product) *tiledProduct {
 	return t
 }
 
-// A panel is some words of some sources, strip by strip.
 type panel struct {
-	strips [panelWords / kernel.TileColumns][panelDepth][kernel.TileColumns]uint32
-	sums   kernel.Tile
+	targets  [kernel.TileRows]*uint32
+	_        [4]uint64 // so that the strips start on a cache line
+	noTarget [panelWords]uint32
+	kernel.Panel
 }
 
 var panels = sync.Pool{New: func() any { return new(panel) }}
@@ -147,17 +140,11 @@ func (a *ahead) fetch(n int) {
 func (t *tiledProduct) add(from, to int) {
 	buffer := panels.Get().(*panel)
 	defer panels.Put(buffer)
-	strips, sources := buffer.strips[:(to-from)/kernel.TileColumns], t.Sources[:sort.SearchInts(t.Starts, to)]
-	for first := 0; first < len(sources); first += panelDepth {
-		part := sources[first:min(first+panelDepth, len(sources))]
-		depth := wholeSteps(len(part))
+	strips, sources := (to-from)/kernel.TileColumns, t.Sources[:sort.SearchInts(t.Starts, to)]
+	for first := 0; first < len(sources); first += kernel.PanelDepth {
+		part := sources[first:min(first+kernel.PanelDepth, len(sources))]
 		for k, source := range part {
-			for s := range strips {
-				strips[s][k] = [kernel.TileColumns]uint32(source[from+s*kernel.TileColumns:])
-			}
-		}
-		for s := range strips {
-			clear(strips[s][len(part):depth])
+			buffer.Set(k, source[from:to])
 		}
 		// A few targets wait longer for their sources than they compute, so the next panel is
 		// fetched meanwhile.
@@ -165,24 +152,23 @@ func (t *tiledProduct) add(from, to int) {
 		if len(coming.rows) == 0 {
 			coming = ahead{sources, to, min(to+panelWords, t.Words())}
 		}
-		coming.rows = coming.rows[:min(len(coming.rows), panelDepth)]
-		share := 1 + len(coming.rows)*kernel.TileRows/(len(t.Targets)*len(strips))
+		coming.rows = coming.rows[:min(len(coming.rows), kernel.PanelDepth)]
+		share := 1 + len(coming.rows)*kernel.TileRows/(len(t.Targets)*strips)
 		for row := 0; row < len(t.Targets); row += kernel.TileRows {
-			targets, factors := t.Targets[row:min(row+kernel.TileRows, len(t.Targets))], t.factors[row/kernel.TileRows*t.depth+first:]
-			later := ahead{t.Targets[row+len(targets):], from, to}
+			factors := t.factors[row/kernel.TileRows*len(t.Sources)+first:][:len(part)]
+			for i := range buffer.targets {
+				if buffer.targets[i] = &buffer.noTarget[0]; row+i < len(t.Targets) {
+					buffer.targets[i] = &t.Targets[row+i][from:to][0]
+				}
+			}
+			later := ahead{t.Targets[min(row+kernel.TileRows, len(t.Targets)):], from, to}
 			for s := range strips {
 				if coming.fetch(share); s < kernel.TileRows {
 					later.fetch(1)
 				}
-				at := from + s*kernel.TileColumns
-				for i, target := range targets {
-					t.kernel.Load(buffer.sums[i][:], target[at:])
-				}
-				t.kernel.AddTile(&buffer.sums, factors, strips[s][:depth])
-				for i, target := range targets {
-					t.kernel.Drain(target[at:], buffer.sums[i][:], t.one)
-				}
+				t.kernel.Add(&buffer.targets, factors, &buffer.Panel, s)
 			}
 		}
 	}
+	clear(buffer.targets[:])
 }

@@ -61,7 +61,7 @@ func (w width) and(a, b, to Op) {
 }
 
 // fold takes each lane from [0, 2*bound) to [0, bound), for bound <= 2^63.
-func (w width) fold(v, bound reg.VecVirtual) {
+func (w width) fold(v reg.VecVirtual, bound Op) {
 	less := w.register()
 	VPSUBQ(bound, v, less)
 	if w.wide() {
@@ -213,13 +213,24 @@ func (w width) dense(name string, every int) {
 }
 
 // shoup multiplies the low halves of x by a constant, into [0, 2p).
-func (w width) shoup(x, constant, quotient, p reg.VecVirtual) reg.VecVirtual {
+func (w width) shoup(x reg.VecVirtual, constant, quotient, p Op) reg.VecVirtual {
 	q, r := w.register(), w.register()
 	VPMULUDQ(quotient, x, q)
 	VPSRLQ(Imm(32), q, q)
 	VPMULUDQ(p, q, q)
 	VPMULUDQ(constant, x, r)
 	VPSUBQ(q, r, r)
+	return r
+}
+
+// residue multiplies a sum by the factor that has the given constants.
+func (w width) residue(sum reg.VecVirtual, c func(int) Op) reg.VecVirtual {
+	high := w.register()
+	VPSRLQ(Imm(32), sum, high)
+	r := w.shoup(sum, c(2), c(3), c(0))
+	VPADDQ(w.shoup(high, c(4), c(5), c(0)), r, r)
+	w.fold(r, c(1))
+	w.fold(r, c(0))
 	return r
 }
 
@@ -243,14 +254,10 @@ func (w width) drain() {
 
 // drainCell moves one vector of accumulators to target, and ors it into seen.
 func (w width) drainCell(cell, target Mem, c [6]reg.VecVirtual, zero, seen reg.VecVirtual) {
-	low, high := w.register(), w.register()
-	w.move(cell, low)
+	sum := w.register()
+	w.move(cell, sum)
 	w.move(zero, cell)
-	VPSRLQ(Imm(32), low, high)
-	r := w.shoup(low, c[2], c[3], c[0])
-	VPADDQ(w.shoup(high, c[4], c[5], c[0]), r, r)
-	w.fold(r, c[1])
-	w.fold(r, c[0])
+	r := w.residue(sum, func(k int) Op { return c[k] })
 	packed := YMM()
 	if w.wide() {
 		VPMOVQD(r, packed)
@@ -285,6 +292,10 @@ func main() {
 			w.dense(fmt.Sprintf("denseFold%d", every), every)
 			w.tile(every)
 		}
+		w.stack(shape{name: "stack", lanes: 16})
+		w.stack(shape{name: "narrowStack", lanes: 8})
+		w.pack()
+		w.product()
 		w.widen()
 		w.carry()
 		w.drain()
