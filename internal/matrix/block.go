@@ -2,7 +2,6 @@ package matrix
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
 	"unsafe"
 
@@ -31,6 +30,7 @@ type block struct {
 	values      []uint32 // room for one column
 	one         []uint32
 	lead        [1]monomial.ID
+	slots       [kernel.StackRows]int32 // room for the active members of a bundle
 }
 
 // BlockRows is the number of rows that one block reduces over a field.
@@ -109,7 +109,7 @@ func (s *schedule) reduceRows(ctx context.Context, start, end int, how way) ([]w
 				heads[lane] = wordPoly{[]monomial.ID{l.lead}, slices.Clone(b.leadEntry(l))}
 			}
 		}
-		free, err := b.reduce(ctx, how, rows, false)
+		free, err := b.reduce(ctx, how, rows)
 		if err != nil {
 			return nil, err
 		}
@@ -119,8 +119,9 @@ func (s *schedule) reduceRows(ctx context.Context, start, end int, how way) ([]w
 }
 
 // combine returns the remainders of one block of random combinations of some rows.
-func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes int, rows Span) (Dense, error) {
-	dense, err := s.combination(ctx, lanes, rows, func(_ int, factors []uint32) { s.field.RandomRow(rng, factors) })
+func (s *schedule) combine(ctx context.Context, t CombinationsTask) (Dense, error) {
+	rng := t.random()
+	dense, err := s.combination(ctx, t.Rows(s.field), t.Span, t.picked(), func(_ int32, factors []uint32) { s.field.RandomRow(rng, factors) })
 	left := s.leftTable()
 	for i, column := range dense.Columns {
 		dense.Columns[i] = left.own[column]
@@ -129,19 +130,18 @@ func (s *schedule) combine(ctx context.Context, rng *rand.Rand, lanes int, rows 
 	return dense, err
 }
 
-// combination returns the remainders of up to a block of combinations of some rows. It asks
-// for the factors of one row after another.
-func (s *schedule) combination(ctx context.Context, lanes int, rows Span, factors func(row int, values []uint32)) (Dense, error) {
+// combination returns the remainders of up to a block of combinations of rows that are picked
+// from a span. It asks for the factors of one row after another.
+func (s *schedule) combination(ctx context.Context, lanes int, rows Span, picked []int32, factors func(row int32, values []uint32)) (Dense, error) {
 	b := s.takeBlock(lanes, s.combining)
 	defer s.spares.give(b)
 	if s.combining == bySchedule {
-		clear(b.active[:len(s.matrix.rows)])
-		clear(b.multipliers[:len(s.matrix.rows)*b.kernel.Multiplier])
+		clear(b.active)
 	}
-	for slot := rows.Start; slot < rows.End; slot++ {
+	for _, slot := range picked {
 		l, multiplier := &s.multiples[slot], b.spare
 		if s.combining == bySchedule {
-			multiplier, b.active[slot] = b.multiplier(int32(slot)), true
+			multiplier, b.active[slot] = b.multiplier(slot), true
 		}
 		factors(slot, b.values)
 		b.kernel.Prepare(multiplier, b.values)
@@ -149,30 +149,39 @@ func (s *schedule) combination(ctx context.Context, lanes int, rows Span, factor
 			b.addTail(l, multiplier)
 		}
 	}
-	free, err := b.reduce(ctx, s.combining, s.matrix.rows[rows.Start:rows.End], true)
+	free, err := s.free, error(nil)
+	if s.combining == bySchedule {
+		c := s.courseOf(rows)
+		free, err = c.free, b.eliminate(ctx, c, true)
+	} else {
+		err = b.walk(ctx)
+	}
 	if err != nil {
 		return Dense{}, err
 	}
-	columns, values := b.remainders(free)
+	columns, values := b.filledUp(b.remainders(free))
 	return Dense{Table: s.matrix.table, Columns: columns, Rows: s.field.Transposed(values, b.kernel.Lanes, lanes)}, nil
 }
 
 // reduce clears every column that has a reducer, and returns the others that some rows may
 // have reached.
-func (b *block) reduce(ctx context.Context, how way, rows []multiple, combined bool) ([]monomial.ID, error) {
+func (b *block) reduce(ctx context.Context, how way, rows []multiple) ([]monomial.ID, error) {
 	switch how {
 	case byFrontier:
 		return b.follow(ctx, rows)
 	case byWalk:
 		return b.free, b.walk(ctx)
 	default:
-		return b.free, b.eliminate(ctx, combined)
+		return b.free, b.eliminate(ctx, &b.course, false)
 	}
 }
 
+// reducersBetweenLooks at the context take 50 ms in the largest matrices.
+const reducersBetweenLooks = 256
+
 // walk adds one reducer after another, whole.
 func (b *block) walk(ctx context.Context) error {
-	for reducers := range slices.Chunk(b.multiples[len(b.matrix.rows):], 1<<b.tileBits) {
+	for reducers := range slices.Chunk(b.multiples[len(b.matrix.rows):], reducersBetweenLooks) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -185,28 +194,28 @@ func (b *block) walk(ctx context.Context) error {
 	return nil
 }
 
-// eliminate goes by the schedule's passes. If combined is set, it first
+// eliminate goes by the passes of a course. If combined is set, it first
 // adds the rows times their multipliers.
-func (b *block) eliminate(ctx context.Context, combined bool) error {
-	slot := int32(len(b.matrix.rows))
-	for i := range b.tiles {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		t := &b.tiles[i]
+func (b *block) eliminate(ctx context.Context, c *course, combined bool) error {
+	for i := range c.tiles {
+		t := &c.tiles[i]
 		if combined {
 			b.run(t.combined)
 		}
 		b.run(t.inherited)
-		for own := t.own; slot < t.end; slot++ {
-			b.active[slot] = b.kernel.Negate(b.multiplier(slot), b.cell(b.multiples[slot].lead))
+		own := t.own
+		for j, slot := range t.reducers {
+			if j%reducersBetweenLooks == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
 			n := 0
-			for n < len(own) && own[n].slot == slot {
+			for n < len(own) && own[n].slot < slot {
 				n++
 			}
 			b.run(own[:n])
-			own = own[n:]
+			own, b.active[slot] = own[n:], b.kernel.Negate(b.multiplier(slot), b.cell(b.multiples[slot].lead))
 		}
+		b.run(own)
 	}
 	return nil
 }
@@ -235,23 +244,44 @@ func (b *block) run(passes []pass) {
 	for _, p := range passes {
 		if p.bundle == none {
 			if b.active[p.slot] {
-				kernel.AddTo(&b.kernel, b.acc, b.columns(p), b.coefficients(p.slot, p), b.multiplier(p.slot))
+				b.addOne(p.slot, p)
 			}
 			continue
 		}
-		slots := &b.bundles[p.bundle]
-		if !b.active[slots[0]] && !b.active[slots[1]] && !b.active[slots[2]] && !b.active[slots[3]] {
-			continue
-		}
-		for i, slot := range slots {
-			multiplier := slot
-			if i > 0 && slot == slots[0] {
-				multiplier = int32(len(b.multiples))
+		slots := b.slots[:0]
+		for _, slot := range b.membersOf(p) {
+			if b.active[slot] {
+				slots = append(slots, slot)
 			}
-			b.kernel.Bundle(i, b.coefficients(slot, p), b.multiplier(multiplier))
 		}
-		kernel.AddBundle(&b.kernel, b.acc, b.columns(p))
+		switch {
+		case len(slots) == 1:
+			b.addOne(slots[0], p)
+		case len(slots) > 1 && b.kernel.Stacks():
+			for _, slot := range slots {
+				b.kernel.Stack(b.coefficients(slot, p), b.multiplier(slot))
+			}
+			kernel.AddStack(&b.kernel, b.acc, b.columns(p))
+		case len(slots) > 1:
+			b.addFew(slots, p)
+		}
 	}
+}
+
+func (b *block) addOne(slot int32, p pass) {
+	kernel.AddTo(&b.kernel, b.acc, b.columns(p), b.coefficients(slot, p), b.multiplier(slot))
+}
+
+// addFew fills a small bundle up with multipliers of zeros.
+func (b *block) addFew(slots []int32, p pass) {
+	for i := range smallBundle {
+		slot, multiplier := slots[0], int32(len(b.multiples))
+		if i < len(slots) {
+			slot, multiplier = slots[i], slots[i]
+		}
+		b.kernel.Bundle(i, b.coefficients(slot, p), b.multiplier(multiplier))
+	}
+	kernel.AddBundle(&b.kernel, b.acc, b.columns(p))
 }
 
 // columns returns the columns of a pass.

@@ -20,7 +20,7 @@ func (m *Matrix[C]) PlainRemainders() (remainders []poly.Poly[C]) {
 // TiledRemainders reduces all rows in blocks, with tiles of a few columns, and
 // also returns the number of bundles.
 func TiledRemainders[C any](m *Matrix[C]) ([]poly.Poly[C], int, error) {
-	s := newSchedule(m.frame(), m.field, tiling{tileBits: 4, shortestPass: 3})
+	s := newSchedule(m.frame(), m.field, tiling{tileBits: 4, shortestPass: 3, largeBundle: min(usualTiling(m.field).largeBundle, 2*smallBundle)})
 	remainders, err := s.reduceRows(context.Background(), 0, len(m.rows), bySchedule)
 	return polysOf[C](m.field, remainders), len(s.bundles), err
 }

@@ -118,13 +118,20 @@ func TestEveryMethodOverPrimeFieldsAgrees(t *testing.T) {
 			t.Fatal(err)
 		}
 		var random []matrix.Dense
-		for stream := range uint64(8) {
-			m.Prefer(m.Ways()[2+stream/4])
-			batch, err := m.Combine(ctx, matrix.CombinationsTask{Span: matrix.Span{End: len(want)}, Seed: 9, Stream: stream, Narrow: stream%2 == 0, Insist: true})
-			if err != nil {
-				t.Fatal(err)
+		for stream := range uint64(24) {
+			rows := []matrix.Span{{End: 3}, {Start: 3, End: 20}, {Start: 20, End: len(want)}}[stream/8]
+			task := matrix.CombinationsTask{Span: rows, Seed: 9, Stream: stream, Narrow: stream%2 == 0, Thinned: stream >= 16, Insist: true}
+			var both [2]matrix.Dense
+			for i := range both {
+				m.Prefer(m.Ways()[2+i])
+				if both[i], err = m.Combine(ctx, task); err != nil {
+					t.Fatal(err)
+				}
 			}
-			random = append(random, batch)
+			if !slices.Equal(both[0].Columns, both[1].Columns) || !slices.EqualFunc(both[0].Rows, both[1].Rows, slices.Equal) {
+				t.Fatalf("p=%d: a course and a walk differ on %+v", p, task)
+			}
+			random = append(random, both[1])
 		}
 		// The second batch brings columns that the first has not.
 		first, second := poly.Batch[uint32]{Table: m.Ring.Table, Polys: want[:3]}, poly.Batch[uint32]{Table: m.Ring.Table, Polys: want[3:]}

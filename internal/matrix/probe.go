@@ -246,9 +246,9 @@ func (s *schedule) probe(ctx context.Context, p Probe) (Dense, error) {
 	}
 	got, width := Dense{Table: s.matrix.table, Columns: s.free}, s.field.Width
 	for words := range slices.Chunk(factors, BlockRows(s.field)) {
-		left, err := s.combination(ctx, len(words), Span{End: p.end()}, func(row int, values []uint32) {
+		left, err := s.combination(ctx, len(words), Span{End: p.end()}, consecutive[int32](0, p.end()), func(row int32, values []uint32) {
 			for lane, word := range words {
-				s.field.Set(values, lane, s.field.At(word, row))
+				s.field.Set(values, lane, s.field.At(word, int(row)))
 			}
 		})
 		if err != nil {
@@ -293,14 +293,18 @@ func (s *schedule) probeFactors(p Probe) (wordSums, error) {
 			}
 			sums.addEach(s.field, consecutive[int32](t.Start, t.End-t.Start), p.weights(s.field, claim.Number, t.End-t.Start))
 		case CombinationsTask:
-			if !t.within(rows) || t.Len() == 0 {
+			if !t.within(rows) {
+				return nil, ErrTask
+			}
+			picked := t.picked()
+			if len(picked) == 0 {
 				return nil, ErrTask
 			}
 			// The factors of the task are drawn again, in the order of combine.
 			shape := s.field.Block(t.Narrow, 0).Shape
-			drawn := make([]uint32, t.Len()*shape.Values)
+			drawn := make([]uint32, len(picked)*shape.Values)
 			s.field.RandomRow(t.random(), drawn)
-			sums.addLists(s.field, consecutive[int32](t.Start, t.Len()), s.field.Transposed(drawn, shape.Lanes, shape.Lanes), p.weights(s.field, claim.Number, shape.Lanes))
+			sums.addLists(s.field, picked, s.field.Transposed(drawn, shape.Lanes, shape.Lanes), p.weights(s.field, claim.Number, shape.Lanes))
 		default:
 			return nil, ErrTask
 		}

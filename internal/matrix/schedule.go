@@ -2,10 +2,13 @@ package matrix
 
 import (
 	"math/bits"
+	"slices"
 	"sort"
 	"sync"
 
+	"staircase/internal/kernel"
 	"staircase/internal/linalg"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 )
 
@@ -14,20 +17,22 @@ import (
 // adds to a column can wait until the block reaches that column. That buys two
 // things.
 //
-// Lines with one column list go in bundles of four. The end that all four share
+// Multiples with one column list go in bundles of four. The end that all four share
 // lies below the last one's lead, so it waits for that one's multiplier and is
-// then added in one pass, at a quarter of the loads and stores.
+// then added in one pass, at a quarter of the loads and stores. Where the kernel has
+// stacks, small bundles leave the end that several of them share to a large one.
 //
 // The columns are cut into tiles whose accumulators fit the cache. What a long
 // multiple adds to a later tile waits until that tile's turn.
 type schedule struct {
 	tiling
+	course    // of all rows
 	matrix    *frame
 	field     *linalg.Field
-	multiples []multiple    // by slot
-	bundles   [][4]int32    // slots; a missing multiple repeats the first, with multiplier zero
-	tiles     []tile        // from the highest columns down
-	free      []monomial.ID // the columns without a reducer, descending
+	multiples []multiple // by slot
+	bundles   []memberRange
+	members   []int32 // their slots
+	courses   courses
 	room      []monomial.ID // while it is made
 	combining way           // for combinations
 	arranged  func()        // makes the passes, once
@@ -35,13 +40,19 @@ type schedule struct {
 	spares    spares[*block]
 }
 
+// A memberRange is those of one bundle.
+type memberRange struct{ start, end int32 }
+
+// smallBundle is the size that every kernel takes.
+const smallBundle = 4
+
 // A tile is the work on a range of columns.
 type tile struct {
 	// combined and inherited come from rows and from reducers in earlier tiles.
 	combined, inherited []pass
 	// own has the passes of the tile's reducers, in the order of their slots.
-	own []pass
-	end int32 // the slot after the tile's last reducer
+	own      []pass
+	reducers []int32 // their slots
 }
 
 // A pass adds a piece of one multiple or one bundle. The piece is counted from the end
@@ -58,21 +69,27 @@ type tiling struct {
 	tileBits uint // of the number of columns in a tile
 	// shortestPass is the length below which a piece does not repay a pass of its own.
 	shortestPass int
+	// largeBundle is a multiple of smallBundle, if the kernel has stacks, or else 0.
+	largeBundle int
 }
 
-// usualTiling gives a tile 1 MB of accumulators over a small prime, and up to 4 MB where cells
-// are larger. Smaller tiles were slower: bundles already make the kernel wait on arithmetic,
-// and each further piece costs cache misses of its own.
+// usualTiling gives a tile 0.5 to 4 MB of accumulators. Smaller tiles were slower: each further
+// piece costs cache misses of its own. Stacks are fastest with no tiles at all.
 func usualTiling(field *linalg.Field) tiling {
-	return tiling{tileBits: uint(min(max(20-bits.Len(uint(field.Block(false, 0).Cell)), 8), 13)), shortestPass: 256}
+	block := field.Block(false, 0)
+	if block.Stacks() {
+		return tiling{tileBits: 31, largeBundle: kernel.StackRows}
+	}
+	return tiling{tileBits: uint(min(max(20-bits.Len(uint(block.Cell)), 8), 13)), shortestPass: 256}
 }
 
 func newSchedule(m *frame, field *linalg.Field, cut tiling) *schedule {
-	s := &schedule{tiling: cut, matrix: m, field: field, combining: wholeWay(m.multiples), multiples: m.multiples, tiles: make([]tile, 1+(len(m.reducerOf)-1)>>cut.tileBits)}
+	s := &schedule{tiling: cut, matrix: m, field: field, combining: wholeWay(m.multiples), multiples: m.multiples}
+	s.tiles = make([]tile, 1+(len(m.reducerOf)-1)>>cut.tileBits)
 	if old := m.spent; old != nil {
-		s.bundles, s.spares.idle = old.bundles[:0], old.spares.idle
+		s.bundles, s.members, s.spares.idle = old.bundles[:0], old.members[:0], old.spares.idle
 		for i, t := range old.tiles[:min(len(old.tiles), len(s.tiles))] {
-			s.tiles[i] = tile{combined: t.combined[:0], inherited: t.inherited[:0], own: t.own[:0]}
+			s.tiles[i] = tile{combined: t.combined[:0], inherited: t.inherited[:0], own: t.own[:0], reducers: t.reducers[:0]}
 		}
 		for _, b := range s.spares.idle {
 			b.schedule = nil
@@ -80,13 +97,10 @@ func newSchedule(m *frame, field *linalg.Field, cut tiling) *schedule {
 		m.spent = nil
 	}
 	s.leftTable, s.arranged = sync.OnceValue(s.newLeftTable), sync.OnceFunc(s.arrangeAll)
-	for column, slot := monomial.ID(len(m.reducerOf)), int32(len(m.rows)); column > 0; {
-		if column--; m.reducerOf[column] != none {
-			slot++
-		} else {
-			s.free = append(s.free, column)
+	for column, at := range slices.Backward(m.reducerOf) {
+		if at == none {
+			s.free = append(s.free, monomial.ID(column))
 		}
-		s.tileOf(column).end = slot
 	}
 	return s
 }
@@ -94,6 +108,10 @@ func newSchedule(m *frame, field *linalg.Field, cut tiling) *schedule {
 func (s *schedule) arrangeAll() {
 	s.arrange(0, len(s.matrix.rows))
 	s.arrange(len(s.matrix.rows), len(s.multiples))
+	for slot := len(s.matrix.rows); slot < len(s.multiples); slot++ {
+		t := s.tileOf(s.multiples[slot].lead)
+		t.reducers = append(memory.Grow(t.reducers, 1), int32(slot))
+	}
 	var spare []pass
 	for i := range s.tiles {
 		spare = s.sortBySource(s.tiles[i].inherited, spare)
@@ -126,11 +144,17 @@ func (s *schedule) sortBySource(passes, room []pass) []pass {
 type leftTable struct {
 	table *monomial.Table
 	own   []monomial.ID // by column
+	// usual is those that rows might reach, but for 1, which is no monomial of a module.
+	usual []monomial.ID
 }
 
 func (s *schedule) newLeftTable() leftTable {
 	columns := s.matrix.table
-	left := leftTable{columns.Fork(), make([]monomial.ID, columns.Len())}
+	left, highest := leftTable{table: columns.Fork(), own: make([]monomial.ID, columns.Len())}, monomial.One
+	for i := range s.matrix.rows {
+		highest = max(highest, s.matrix.rows[i].lead)
+	}
+	left.usual = where(s.free, func(column monomial.ID) bool { return monomial.One < column && column <= highest })
 	left.table.Reserve(len(s.free))
 	for _, column := range s.free {
 		left.own[column] = left.table.Import(columns, column)
@@ -138,49 +162,70 @@ func (s *schedule) newLeftTable() leftTable {
 	return left
 }
 
+func (s *schedule) membersOf(p pass) []int32 {
+	members := s.bundles[p.bundle]
+	return s.members[members.start:members.end]
+}
+
 func (s *schedule) tileOf(column monomial.ID) *tile {
 	return &s.tiles[len(s.tiles)-1-int(column>>s.tileBits)]
 }
 
-// arrange makes the passes of the multiples in a range of slots.
-func (s *schedule) arrange(start, end int) {
-	shared := make([]int32, end-start)    // by slot: the length left to its bundle
-	completes := make([]int32, end-start) // by slot: the bundle whose last multiple it is, plus 1
-	open := make([]struct {
-		slots [4]int32
-		count int
-	}, s.matrix.lists)
-	tie := func(slots []int32) {
-		bundle, common := [4]int32{slots[0], slots[0], slots[0], slots[0]}, s.multiples[slots[0]].length
-		for i, slot := range slots {
-			bundle[i], common = slot, min(common, s.multiples[slot].length)
+// A tying puts the multiples in a range of slots into bundles of one size.
+type tying struct {
+	shared    []int32 // by slot: the length left to its bundle
+	completes []int32 // by slot: the bundle whose last multiple it is, plus 1
+}
+
+// tie bundles the multiples of each list as they come. The last bundle of a list may be short.
+func (s *schedule) tie(start, end, size, least int) tying {
+	t := tying{make([]int32, end-start), make([]int32, end-start)}
+	earlier, open := make([]int32, end-start), make([]struct{ last, count int32 }, s.matrix.lists)
+	closeList := func(list int32) {
+		o, first := &open[list], len(s.members)
+		s.members = slices.Grow(s.members, int(o.count))[:first+int(o.count)]
+		slots, common := s.members[first:], s.multiples[o.last].length
+		for i, slot := len(slots)-1, o.last; i >= 0; i, slot = i-1, earlier[int(slot)-start] {
+			slots[i], common = slot, min(common, s.multiples[slot].length)
 		}
 		for _, slot := range slots {
-			shared[int(slot)-start] = common
+			t.shared[int(slot)-start] = common
 		}
-		s.bundles = append(s.bundles, bundle)
-		completes[int(slots[len(slots)-1])-start] = int32(len(s.bundles))
+		s.bundles = append(s.bundles, memberRange{int32(first), int32(len(s.members))})
+		t.completes[int(o.last)-start], o.count = int32(len(s.bundles)), 0
 	}
 	for slot := start; slot < end; slot++ {
 		if list := s.multiples[slot].list; list != none {
 			o := &open[list]
-			if o.slots[o.count], o.count = int32(slot), o.count+1; o.count == len(o.slots) {
-				tie(o.slots[:])
-				o.count = 0
+			if earlier[slot-start], o.last, o.count = o.last, int32(slot), o.count+1; int(o.count) == size {
+				closeList(list)
 			}
 		}
 	}
-	for i := range open {
-		if o := &open[i]; o.count > 1 {
-			tie(o.slots[:o.count])
+	for list, o := range open {
+		if int(o.count) >= least {
+			closeList(int32(list))
 		}
 	}
+	return t
+}
+
+// arrange makes the passes of the multiples in a range of slots.
+func (s *schedule) arrange(start, end int) {
+	tyings := []tying{s.tie(start, end, smallBundle, 2)}
+	if s.largeBundle > smallBundle {
+		tyings = slices.Insert(tyings, 0, s.tie(start, end, s.largeBundle, smallBundle+1))
+	}
 	for slot := start; slot < end; slot++ {
-		length, common := s.multiples[slot].length, shared[slot-start]
-		s.place(pass{slot: int32(slot), bundle: none, from: length, length: length - common})
-		if bundle := completes[slot-start] - 1; bundle != none {
-			s.place(pass{slot: int32(slot), bundle: bundle, from: common, length: common})
+		length, taken := s.multiples[slot].length, int32(0)
+		for _, t := range tyings {
+			common := max(t.shared[slot-start], taken)
+			if bundle := t.completes[slot-start] - 1; bundle != none {
+				s.place(pass{slot: int32(slot), bundle: bundle, from: common, length: common - taken})
+			}
+			taken = common
 		}
+		s.place(pass{slot: int32(slot), bundle: none, from: length, length: length - taken})
 	}
 }
 
@@ -190,8 +235,11 @@ func (s *schedule) place(p pass) {
 	l := &s.multiples[p.slot]
 	for p.length > 0 {
 		column := func(i int) monomial.ID { return s.matrix.columnsOf(l, int(l.length-p.from)+i, 1, &s.room)[0] }
-		t, piece, length := s.tileOf(column(0)), p, int(p.length)
-		if length >= 2*s.shortestPass && len(s.tiles) > 1 {
+		t, piece, length := &s.tiles[0], p, int(p.length)
+		if len(s.tiles) > 1 {
+			t = s.tileOf(column(0))
+		}
+		if len(s.tiles) > 1 && length >= 2*s.shortestPass {
 			floor := column(s.shortestPass-1) >> s.tileBits << s.tileBits
 			if n := sort.Search(length, func(i int) bool { return column(i) < floor }); length-n >= s.shortestPass {
 				piece.length = int32(n)
@@ -201,7 +249,7 @@ func (s *schedule) place(p pass) {
 		case int(p.slot) < len(s.matrix.rows):
 			t.combined = append(t.combined, piece)
 		case t == s.tileOf(l.lead):
-			t.own = append(t.own, piece)
+			t.own = append(memory.Grow(t.own, 1), piece)
 		default:
 			t.inherited = append(t.inherited, piece)
 		}

@@ -32,6 +32,8 @@ type CombinationsTask struct {
 	Span
 	// Narrow asks for half the rows, which is sooner done. Only odd small primes have such blocks.
 	Narrow bool
+	// Thinned takes only one in thinning of the rows, by turns as the streams go.
+	Thinned bool
 	// Insist asks for them even if the rows themselves would be reduced sooner.
 	Insist bool
 }
@@ -95,7 +97,23 @@ func (m *Matrix[C]) Combine(ctx context.Context, t CombinationsTask) (Dense, err
 	case !t.Insist && !m.surveyed().combinations:
 		return Dense{}, nil
 	}
-	return m.schedule().combine(ctx, t.random(), t.Rows(m.field), t.Span)
+	return m.schedule().combine(ctx, t)
+}
+
+// Combining all rows of a stretch is up to a third of a block's work. Fewer than one in thinning
+// would spare little more, and leave the bundles of rows too small.
+const thinning = 4
+
+// picked returns the rows that the task combines.
+func (t CombinationsTask) picked() []int32 {
+	if !t.Thinned {
+		return consecutive[int32](t.Start, t.Len())
+	}
+	var rows []int32
+	for row := t.Start + int(t.Stream%thinning); row < t.End; row += thinning {
+		rows = append(rows, int32(row))
+	}
+	return rows
 }
 
 // Rows is the number of rows that the task gives over a field.

@@ -30,6 +30,31 @@ func (b *block) remainders(free []monomial.ID) (columns []monomial.ID, values []
 	return columns, values
 }
 
+// mostEmpty is the share of a block's columns that may be empty for the sake of a common list.
+const mostEmpty = 8
+
+// filledUp adds empty columns to remainders that have nearly all the free ones. The blocks of a
+// matrix then have one list, which is read once, and its echelon form need never move.
+func (b *block) filledUp(columns []monomial.ID, values []uint32) ([]monomial.ID, []uint32) {
+	all, size := b.leftTable().usual, b.kernel.Values
+	if n := len(columns); n > 0 && columns[n-1] == monomial.One {
+		all = append(slices.Clip(all), monomial.One)
+	}
+	if len(all)-len(columns) > len(all)/mostEmpty {
+		return columns, values
+	}
+	b.left = memory.Grow(values, (len(all)-len(columns))*size)[:len(all)*size]
+	for i, n := len(all)-1, len(columns); i >= n; i-- {
+		if cell := b.left[i*size:][:size]; n > 0 && columns[n-1] == all[i] {
+			n--
+			copy(cell, b.left[n*size:])
+		} else {
+			clear(cell)
+		}
+	}
+	return slices.Clone(all), b.left
+}
+
 // unload appends what is left in each lane to its head.
 func (b *block) unload(rows []wordPoly, free []monomial.ID) []wordPoly {
 	columns, values := b.remainders(free)

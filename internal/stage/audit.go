@@ -70,7 +70,9 @@ func (s *matrixStage[C]) note(ctx context.Context, t matrix.Task, result matrix.
 		if a.generic[t.Span] == nil {
 			a.generic[t.Span] = map[task.WorkerID]int{}
 		}
-		a.generic[t.Span][from] += len(result.Dense.Rows)
+		if !t.Thinned {
+			a.generic[t.Span][from] += len(result.Dense.Rows)
+		}
 	case matrix.RowsTask:
 		a.plain = true
 		matrix.AddRows(a.claimed, from, t, result.Remainders, s.plan.TailsOnly)

@@ -3,6 +3,7 @@ package stage
 import (
 	"context"
 	"math"
+	"slices"
 
 	"staircase/internal/kernel"
 	"staircase/internal/matrix"
@@ -22,6 +23,8 @@ type stretch[C any] struct {
 	blocks   []matrix.CombinationsTask
 	// The combinations that have been asked for, and those of them that are still to come.
 	asked, awaited int
+	// waning says that some have vanished.
+	waning bool
 }
 
 // The first stretch has one in firstShare of the rows, and at least leastBlocks blocks of them. The
@@ -95,7 +98,7 @@ func (p *stretch[C]) ask(wanted, most int) {
 	for slots := p.run.Env.Pool.Slots(); p.tasks.Pending() < min(wanted, largestCrowd) && p.awaited < most; {
 		block := matrix.CombinationsTask{
 			Seed: p.run.Env.Seed, Stream: p.stream(len(p.blocks)), Span: p.rows,
-			Narrow: p.narrow(slots, most-p.awaited),
+			Narrow: p.narrow(slots, most-p.awaited), Thinned: p.thinned(slots, most-p.awaited),
 		}
 		p.tasks.Add(p.job(block))
 		p.blocks, p.asked, p.awaited = append(p.blocks, block), p.asked+block.Rows(p.field), p.awaited+block.Rows(p.field)
@@ -106,6 +109,7 @@ func (p *stretch[C]) ask(wanted, most int) {
 // calls meanwhile whenever more results have come.
 func (p *stretch[C]) exhaust(ctx context.Context, most int, odds uint32, meanwhile func()) (bool, error) {
 	p.echelon.ForgetZeros()
+	before := p.echelon.Rank()
 	for crowd := 1; p.echelon.Rank() < most && p.echelon.Zeros() < p.enoughZeros(odds, crowd); {
 		// A second task for each slot keeps it busy while the coordinator eliminates.
 		wanted := 2*p.run.Env.Pool.Slots() - 1
@@ -114,31 +118,36 @@ func (p *stretch[C]) exhaust(ctx context.Context, most int, odds uint32, meanwhi
 		}
 		p.ask(wanted, most-p.echelon.Rank())
 		crowd = max(crowd, p.tasks.Pending())
-		if repays, err := p.take(ctx); err != nil || !repays {
+		taken, err := p.take(ctx)
+		if err != nil || taken == nil {
 			return false, err
 		}
 		meanwhile()
 		if err := p.eliminate(ctx); err != nil {
 			return false, err
 		}
+		p.waning = p.echelon.Rank()-before < p.asked-p.awaited
+		if slices.ContainsFunc(taken, func(t matrix.CombinationsTask) bool { return t.Thinned }) {
+			p.echelon.ForgetZeros() // they say nothing of the other rows
+		}
 	}
 	return true, nil
 }
 
-// take waits for a result, and hands it to the echelon form with some that are ready. It reports
-// whether combinations repay.
-func (p *stretch[C]) take(ctx context.Context) (bool, error) {
+// take waits for a result, and hands it to the echelon form with some that are ready. It returns
+// their tasks, or none unless combinations repay.
+func (p *stretch[C]) take(ctx context.Context) (blocks []matrix.CombinationsTask, _ error) {
 	for taken := 0; taken == 0 || taken < max(rowsAtOnce, p.echelon.Rank()/4) && p.tasks.Ready(); {
 		i, result, err := p.tasks.Next()
 		rows := len(result.Dense.Rows)
 		if err != nil || rows == 0 {
-			return false, err
+			return nil, err
 		}
 		p.note(ctx, p.blocks[i], result, p.tasks.Origin(i))
 		p.echelon.AddDense(result.Dense)
-		taken, p.awaited = taken+rows, p.awaited-rows
+		blocks, taken, p.awaited = append(blocks, p.blocks[i]), taken+rows, p.awaited-rows
 	}
-	return true, nil
+	return blocks, nil
 }
 
 // rowsAtOnce repay a pass over the pivots. With many more than a small share of those, a
@@ -152,7 +161,19 @@ const narrowFrom = 8
 // slot is likely to be enough. No more than left further rows are of any use.
 func (p *stretch[C]) narrow(slots, left int) bool {
 	wave := slots * kernel.NarrowLanes
-	return p.field.Bits() > narrowFrom && (p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave)
+	return p.field.Bits() > narrowFrom && (p.waning || p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave)
+}
+
+// Thinned blocks cannot end a stretch, so they cost it a narrow block at the end, and a pool a wave.
+// That repays in a stretch of leastThinned blocks of rows, once its rank has filled
+// blocksBeforeThinning, and wavesBeforeThinning for each further slot.
+const leastThinned, blocksBeforeThinning, wavesBeforeThinning = 16, 2, 8
+
+// thinned reports whether the next block should take only some of the rows.
+func (p *stretch[C]) thinned(slots, left int) bool {
+	lanes := matrix.BlockRows(p.field)
+	return !p.waning && p.rows.Len() >= leastThinned*lanes && left > 2*slots*lanes &&
+		len(p.blocks) >= blocksBeforeThinning+wavesBeforeThinning*(slots-1)
 }
 
 // enoughZeros returns how many combinations in a row must vanish.

@@ -73,7 +73,7 @@ func EncodeMatrixTask(t matrix.Task) []byte {
 		encoded.Kind = &wirepb.MatrixTask_Rows{Rows: &wirepb.RowsTask{Start: uint32(t.Start), End: uint32(t.End)}}
 	case matrix.CombinationsTask:
 		encoded.Kind = &wirepb.MatrixTask_Combinations{Combinations: &wirepb.CombinationsTask{
-			Seed: t.Seed, Stream: t.Stream, Narrow: t.Narrow, Insist: t.Insist, Start: uint32(t.Start), End: uint32(t.End),
+			Seed: t.Seed, Stream: t.Stream, Narrow: t.Narrow, Thinned: t.Thinned, Insist: t.Insist, Start: uint32(t.Start), End: uint32(t.End),
 		}}
 	case matrix.PartTask:
 		encoded.Kind = &wirepb.MatrixTask_Part{Part: &wirepb.PartTask{Part: uint32(t.Part), Odds: t.Odds, Exact: t.Exact, Seed: t.Seed}}
@@ -99,7 +99,7 @@ func DecodeMatrixTask(data []byte) (matrix.Task, error) {
 	case *wirepb.MatrixTask_Combinations:
 		c := t.Combinations
 		rows := matrix.Span{Start: int(c.GetStart()), End: int(c.GetEnd())}
-		return matrix.CombinationsTask{Seed: c.GetSeed(), Stream: c.GetStream(), Narrow: c.GetNarrow(), Insist: c.GetInsist(), Span: rows}, nil
+		return matrix.CombinationsTask{Seed: c.GetSeed(), Stream: c.GetStream(), Narrow: c.GetNarrow(), Thinned: c.GetThinned(), Insist: c.GetInsist(), Span: rows}, nil
 	case *wirepb.MatrixTask_Part:
 		return matrix.PartTask{Part: int(t.Part.GetPart()), Odds: t.Part.GetOdds(), Exact: t.Part.GetExact(), Seed: t.Part.GetSeed()}, nil
 	case *wirepb.MatrixTask_Product:

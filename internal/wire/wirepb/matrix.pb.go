@@ -199,8 +199,10 @@ type CombinationsTask struct {
 	// It is wanted even if the matrix does not repay it.
 	Insist bool `protobuf:"varint,4,opt,name=insist,proto3" json:"insist,omitempty"`
 	// The rows that take part.
-	Start         uint32 `protobuf:"varint,5,opt,name=start,proto3" json:"start,omitempty"`
-	End           uint32 `protobuf:"varint,6,opt,name=end,proto3" json:"end,omitempty"`
+	Start uint32 `protobuf:"varint,5,opt,name=start,proto3" json:"start,omitempty"`
+	End   uint32 `protobuf:"varint,6,opt,name=end,proto3" json:"end,omitempty"`
+	// Only every fourth of them does, from the one that the stream names.
+	Thinned       bool `protobuf:"varint,7,opt,name=thinned,proto3" json:"thinned,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -275,6 +277,13 @@ func (x *CombinationsTask) GetEnd() uint32 {
 		return x.End
 	}
 	return 0
+}
+
+func (x *CombinationsTask) GetThinned() bool {
+	if x != nil {
+		return x.Thinned
+	}
+	return false
 }
 
 // PartTask asks for the new pivots of a whole part of the plan.
@@ -523,14 +532,15 @@ const file_staircase_v1_matrix_proto_rawDesc = "" +
 	"\x04kind\"2\n" +
 	"\bRowsTask\x12\x14\n" +
 	"\x05start\x18\x01 \x01(\rR\x05start\x12\x10\n" +
-	"\x03end\x18\x02 \x01(\rR\x03end\"\x96\x01\n" +
+	"\x03end\x18\x02 \x01(\rR\x03end\"\xb0\x01\n" +
 	"\x10CombinationsTask\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x06R\x04seed\x12\x16\n" +
 	"\x06stream\x18\x02 \x01(\x06R\x06stream\x12\x16\n" +
 	"\x06narrow\x18\x03 \x01(\bR\x06narrow\x12\x16\n" +
 	"\x06insist\x18\x04 \x01(\bR\x06insist\x12\x14\n" +
 	"\x05start\x18\x05 \x01(\rR\x05start\x12\x10\n" +
-	"\x03end\x18\x06 \x01(\rR\x03end\"\\\n" +
+	"\x03end\x18\x06 \x01(\rR\x03end\x12\x18\n" +
+	"\athinned\x18\a \x01(\bR\athinned\"\\\n" +
 	"\bPartTask\x12\x12\n" +
 	"\x04part\x18\x01 \x01(\rR\x04part\x12\x12\n" +
 	"\x04odds\x18\x02 \x01(\rR\x04odds\x12\x14\n" +
