@@ -1,6 +1,7 @@
 package matrix_test
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -10,26 +11,121 @@ import (
 	"staircase/internal/testkit"
 )
 
-// The column is xyz, and its pivot is element 0.
-func TestChainedRowsAreLeftOut(t *testing.T) {
-	type lead struct{ coefficient, x, y, z int32 }
+// A squareFree is a lead term in five variables, whose product is the column.
+type squareFree struct {
+	coefficient int64
+	variables   uint
+}
+
+const allVariables = 1<<5 - 1
+
+func planOf(leads []squareFree, pairs []basis.Index) (pivots, rows []basis.Index) {
+	ring := testkit.IntegerRing(testkit.Grevlex(5), 5, 0)
+	b, plan := basis.New(ring), matrix.Plan{Table: ring.Table}
+	exponents := func(variables uint) (all []int32) {
+		for v := range 5 {
+			all = append(all, int32(variables>>v&1))
+		}
+		return all
+	}
+	for _, l := range leads {
+		b.Append(ring.Term(coeff.NewInt(l.coefficient), ring.Table.Intern(exponents(l.variables), 0)), 0, basis.Live)
+	}
+	(&matrix.Planner[coeff.Int]{Basis: b}).AddColumn(&plan, ring.Table.Intern(exponents(allVariables), 0), slices.Clone(pairs))
+	for _, row := range plan.Pivots {
+		pivots = append(pivots, row.Element)
+	}
+	for _, row := range plan.Rows {
+		rows = append(rows, row.Element)
+	}
+	return pivots, rows
+}
+
+func TestChainsAreAdded(t *testing.T) {
 	for name, c := range map[string]struct {
-		leads []lead
-		rows  []basis.Index
+		middle []squareFree
+		rows   int
 	}{
-		"a lower LCM with the pivot":      {[]lead{{2, 1, 0, 0}, {4, 1, 1, 0}, {6, 0, 1, 1}}, []basis.Index{2}},
-		"the pivot does not divide":       {[]lead{{2, 1, 0, 0}, {3, 1, 1, 0}, {6, 0, 1, 1}}, []basis.Index{1, 2}},
-		"a lower LCM with a better row":   {[]lead{{2, 1, 0, 1}, {9, 1, 1, 0}, {3, 0, 1, 0}}, []basis.Index{2}},
-		"one of two equal rows must stay": {[]lead{{2, 0, 0, 1}, {3, 1, 0, 0}, {3, 0, 1, 0}}, []basis.Index{1}},
+		"no chain":                      {nil, 1},
+		"a chain of four":               {[]squareFree{{1, 0b00101}, {5, 0b01100}}, 0},
+		"a chain that needs 2":          {[]squareFree{{2, 0b01010}}, 1},
+		"chains that need 2 and 6":      {[]squareFree{{2, 0b01010}, {6, 0b10001}}, 1},
+		"chains that need 2 and 3":      {[]squareFree{{2, 0b01010}, {3, 0b10001}}, 0},
+		"chains that need 2, 3 and 1/5": {[]squareFree{{10, 0b01010}, {15, 0b10001}}, 0},
 	} {
-		ring := testkit.IntegerRing(testkit.Grevlex(3), 3, 0)
-		b, plan := basis.New(ring), matrix.Plan{Table: ring.Table}
-		for _, l := range c.leads {
-			b.Append(ring.Term(coeff.NewInt(int64(l.coefficient)), ring.Table.Intern([]int32{l.x, l.y, l.z}, 0)), 0, basis.Live)
+		leads := append([]squareFree{{1, 0b00111}, {5, 0b11100}}, c.middle...)
+		if _, rows := planOf(leads, []basis.Index{0, 1}); len(rows) != c.rows {
+			t.Errorf("%s: the rows are %v", name, rows)
 		}
-		matrix.AddColumn(&plan, b, ring.Table.Intern([]int32{1, 1, 1}, 0), []basis.Index{1, 2})
-		if !slices.EqualFunc(plan.Rows, c.rows, func(r matrix.Row, i basis.Index) bool { return r.Element == i }) || plan.Pivots[0].Element != 0 {
-			t.Errorf("%s: the rows are %v, and the pivots %v", name, plan.Rows, plan.Pivots)
+	}
+}
+
+// chainedAt searches for a chain from an element to a goal, of elements in whose coefficients a prime
+// has at most its power in a term. Any two of a matrix are neighbours.
+func chainedAt(leads []squareFree, inMatrix []basis.Index, prime, term int64, from basis.Index, goal func(basis.Index) bool) bool {
+	power := prime
+	for term%power == 0 {
+		power *= prime
+	}
+	reached := []basis.Index{from}
+	for next := 0; next < len(reached); next++ {
+		for j := range basis.Index(len(leads)) {
+			i := reached[next]
+			near := leads[i].variables|leads[j].variables != allVariables || slices.Contains(inMatrix, i) && slices.Contains(inMatrix, j)
+			if near && leads[j].coefficient%power != 0 && !slices.Contains(reached, j) {
+				reached = append(reached, j)
+			}
 		}
+	}
+	return slices.ContainsFunc(reached, goal)
+}
+
+func TestKeptRowsGiveAllPairsAndNoneFollowsFromBetterOnes(t *testing.T) {
+	primes, spared, kept := []int64{2, 3, 5}, 0, 0
+	for seed := range uint64(3000) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		leads, pairs := []squareFree{{60, allVariables}}, []basis.Index(nil)
+		for i := range basis.Index(2 + rng.IntN(7)) {
+			l := squareFree{[]int64{1, 2, 3, 4, 5, 6, 9, 10, 12, 15, 30}[rng.IntN(11)], rng.UintN(32) | 1<<rng.IntN(5)}
+			for j, other := range leads {
+				if l.variables|other.variables == allVariables && rng.IntN(3) == 0 {
+					pairs = append(pairs, basis.Index(j), i+1)
+				}
+			}
+			leads = append(leads, l)
+		}
+		pivots, rows := planOf(leads, pairs)
+		inMatrix := slices.Concat(pivots, rows)
+		for pair := range slices.Chunk(pairs, 2) {
+			a, b := leads[pair[0]].coefficient, leads[pair[1]].coefficient
+			gcd, _ := coeff.Integers{}.GCD(coeff.NewInt(a), coeff.NewInt(b)).Small()
+			for _, p := range primes {
+				if !chainedAt(leads, inMatrix, p, a*b/gcd, pair[0], func(i basis.Index) bool { return i == pair[1] }) {
+					t.Fatalf("seed %d: of %v, the multiples %v lose the pair %v at %d", seed, leads, inMatrix, pair, p)
+				}
+			}
+			var found coeff.Int
+			for _, i := range inMatrix {
+				found = coeff.Integers{}.GCD(found, coeff.NewInt(leads[i].coefficient))
+			}
+			if n, _ := found.Small(); (n == 0 || gcd%n != 0) && !slices.ContainsFunc(leads, func(l squareFree) bool { return gcd%l.coefficient == 0 }) {
+				t.Fatalf("seed %d: of %v, the multiples %v lose the GCD of %v", seed, leads, inMatrix, pair)
+			}
+			if !slices.Contains(inMatrix, pair[0]) {
+				spared++
+			}
+		}
+		for _, row := range rows {
+			kept++
+			better := func(i basis.Index) bool {
+				return slices.Contains(pivots, i) || slices.Contains(rows, i) && leads[i].coefficient < leads[row].coefficient
+			}
+			if !slices.ContainsFunc(primes, func(p int64) bool { return !chainedAt(leads, nil, p, leads[row].coefficient, row, better) }) {
+				t.Fatalf("seed %d: of %v, row %d follows from the others among %v", seed, leads, row, inMatrix)
+			}
+		}
+	}
+	if spared < 100 || kept < 100 {
+		t.Errorf("%d pairs were spared, and %d rows kept", spared, kept)
 	}
 }

@@ -36,6 +36,12 @@ func (a *integerRows) keep(rows []poly.Poly[coeff.Int], column monomial.ID) {
 	}
 }
 
+// mirrors reports whether a row will be negated at the end of its sweep. Half a lead coefficient is a
+// remainder and its negative is not, so that row takes the negative: else it would need another sweep.
+func (a *integerRows) mirrors(row poly.Poly[coeff.Int]) bool {
+	return a.upToSign && !row.IsZero() && row.Coefficients[0].Sign() < 0
+}
+
 // divide leaves the quotients in hand, and appends the remainders to their rows.
 func (a *integerRows) divide(rows []poly.Poly[coeff.Int], column monomial.ID, divisor coeff.Int) {
 	digits, modulus := a.padded[padding:], a.matrix.modulus
@@ -44,7 +50,12 @@ func (a *integerRows) divide(rows []poly.Poly[coeff.Int], column monomial.ID, di
 		a.length = blocksFor(a.length) * kernel.Limbs
 		for filled := kernel.DivideLanes(digits[:a.length], int32(d), &a.rests); filled != 0; filled &= filled - 1 {
 			row := bits.TrailingZeros32(filled)
-			rows[row].Append(coeff.NewInt(int64(a.rests[row])), column)
+			rest := int64(a.rests[row])
+			if 2*rest == d && a.mirrors(rows[row]) {
+				rest = -rest
+				digits[row]++
+			}
+			rows[row].Append(coeff.NewInt(rest), column)
 		}
 		for a.length > 0 && [kernel.Limbs]int32(digits[a.length-kernel.Limbs:]) == [kernel.Limbs]int32{} {
 			a.length -= kernel.Limbs
@@ -69,9 +80,14 @@ func (a *integerRows) divide(rows []poly.Poly[coeff.Int], column monomial.ID, di
 			remainder = a.one.divide(divisor)
 			a.setNumber(row, a.one.digits)
 		}
-		if remainder != (coeff.Int{}) {
-			rows[row].Append(remainder, column)
+		if remainder == (coeff.Int{}) {
+			continue
 		}
+		if z := (coeff.Integers{}); a.mirrors(rows[row]) && remainder.BitLen()+1 == divisor.BitLen() && z.Equal(z.Add(remainder, remainder), divisor) {
+			remainder, a.length = z.Neg(remainder), max(a.length, row+1)
+			digits[row]++
+		}
+		rows[row].Append(remainder, column)
 	}
 	for a.length > 0 && digits[a.length-1] == 0 {
 		a.length--

@@ -68,7 +68,7 @@ func (m *Matrix[C]) Hermite(pivots []*Pivot[C], limits Limits) *Hermite[C] {
 	for _, p := range pivots[h.shared:] {
 		h.setPivot(p)
 	}
-	h.shared, h.limits, h.work = len(pivots), limits, 0
+	h.shared, h.limits, h.work, h.upToSign = len(pivots), limits, 0, true
 	h.width = min(max(limits.Width, 0), m.widest())
 	h.cells.width() // forgets the numbers of earlier tasks
 	return h

@@ -198,6 +198,11 @@ func (a *integerRows) finish(heads []poly.Poly[coeff.Int], reduce bool) {
 		}
 		a.descend(rows, reduce)
 		for row, f := range rows {
+			if a.mirrors(f) {
+				for i, c := range f.Coefficients {
+					f.Coefficients[i] = coeff.Integers{}.Neg(c)
+				}
+			}
 			heads[row] = detached(f)
 		}
 		a.blocks = a.blocks[:0]

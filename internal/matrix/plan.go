@@ -57,10 +57,21 @@ func (p Plan) Part(i int) Plan {
 	return Plan{Table: p.Table, Pivots: p.Pivots[start.Pivots:end.Pivots], Rows: p.Rows[start.Rows:end.Rows]}
 }
 
-// AddColumn adds the multiples of some elements that share a lead monomial. If
+// A Planner adds the columns of pairs to plans.
+type Planner[C any] struct {
+	Basis  *basis.Basis[C]
+	chains chains[C]
+}
+
+// AddColumn adds the multiples of some pairs of elements that share a lead monomial. If
 // one of them reduces that monomial as far as any live element can, it becomes
 // the pivot, which saves a row. The others are then its S-polynomials with them.
-func AddColumn[C any](p *Plan, b *basis.Basis[C], lead monomial.ID, elements []basis.Index) {
+func (x *Planner[C]) AddColumn(p *Plan, lead monomial.ID, pairs []basis.Index) {
+	b, d, elements := x.Basis, x.Basis.Ring.Domain, pairs
+	if !d.IsField() {
+		x.chains.open(b, p.Table, lead)
+		elements = x.chains.unchainedPairs(pairs)
+	}
 	slices.Sort(elements)
 	elements = slices.Compact(elements)
 	pivot := basis.None
@@ -69,17 +80,19 @@ func AddColumn[C any](p *Plan, b *basis.Basis[C], lead monomial.ID, elements []b
 			pivot = i
 		}
 	}
-	if d := b.Ring.Domain; pivot != basis.None && !d.IsField() && !d.IsOne(b.At(pivot).LeadCoefficient()) {
+	if pivot != basis.None && !d.IsField() && !d.IsOne(b.At(pivot).LeadCoefficient()) {
 		best := b.Chooser().In(p.Table, lead)
 		if best != basis.None && d.CompareNorm(b.At(best).LeadCoefficient(), b.At(pivot).LeadCoefficient()) < 0 {
 			pivot = best
 		}
 	}
+	if pivot != basis.None && !d.IsField() {
+		if elements = x.chains.unchainedRows(pivot, elements); len(elements) == 0 {
+			return
+		}
+	}
 	if pivot != basis.None {
 		p.Pivots = append(p.Pivots, Row{Lead: lead, Element: pivot})
-	}
-	if pivot != basis.None && !b.Ring.Domain.IsField() {
-		elements = unchained(b, p.Table.Words(lead), pivot, elements)
 	}
 	for _, i := range elements {
 		if i != pivot {

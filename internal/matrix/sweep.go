@@ -46,6 +46,8 @@ type sweep[C any] struct {
 	reducerOf []int32
 	pivots    []*Pivot[C]
 	work      int64 // products of words, roughly
+	// upToSign lets a row with no head be replaced by its negative.
+	upToSign bool
 }
 
 func (m *Matrix[C]) newSweep() *sweep[C] {

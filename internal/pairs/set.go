@@ -51,7 +51,7 @@ type Rules struct {
 	Sugar bool
 	// Hermite says that each new element is a pivot of a Hermite form, which had a multiple of
 	// a live element with the least lead coefficient in that column, if there was any. The
-	// S-polynomial of these two has then been reduced.
+	// S-polynomial of these two has then been reduced. Both halves of each GCD-pair were rows too.
 	Hermite bool
 	// Weight, if set, is the weighted length of an element. The lightest pairs of a degree
 	// then go first, and of new pairs with one LCM the lightest stays (Brickenstein).

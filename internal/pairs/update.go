@@ -37,7 +37,7 @@ func (s *Set[C]) Update(h basis.Index) {
 	s.gather(h)
 	for _, c := range s.minimal(s.scratch.s, &s.Removed.Chain, func(g basis.Index) bool { return s.useless(g, h) }) {
 		// Of the divisors of its lead, those with the least coefficient have the least factor.
-		if s.rules.Hermite && c.degree == 0 && c.at == s.scratch.sorted[0].at {
+		if s.rules.Hermite && c.degree == 0 && (c.at == s.scratch.sorted[0].at || s.hasMet(c.element, h)) {
 			s.Removed.Chain++
 			continue
 		}
@@ -47,6 +47,16 @@ func (s *Set[C]) Update(h basis.Index) {
 		s.Push(Pair{First: c.element, Second: h, Kind: GCDPolynomial})
 	}
 	s.unused = append(s.unused, s.basis.RetireMultiples(h)...)
+}
+
+// hasMet reports whether the multiple of g with the lead of h was half of a GCD-pair in the Hermite
+// form that h comes from, which has then reduced it by h.
+func (s *Set[C]) hasMet(g, h basis.Index) bool {
+	table := s.basis.Ring.Table
+	lead := func(i basis.Index) []uint64 { return table.Words(s.basis.At(i).Lead()) }
+	return slices.ContainsFunc(s.batch, func(p Pair) bool {
+		return p.Kind == GCDPolynomial && (p.First == g || p.Second == g) && table.Layout().IsLCM(lead(h), lead(p.First), lead(p.Second))
+	})
 }
 
 // unweighed reports whether lead coefficients can be left out of account, as over a field.

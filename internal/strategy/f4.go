@@ -62,8 +62,8 @@ func newF4[C any](r *stage.Run[C]) *f4[C] {
 // Where coefficients are not a field, a fall in degree leaves a few pairs, which mostly vanish.
 // A matrix of their own would cost more than they do, and leave most workers idle. So a round
 // of fewer than fewPairs, and of fewer than one for each elementsForAPair, takes up to two more
-// degrees along. On the benchmarks over Z that spares a third of the rounds, at no cost to one
-// thread.
+// degrees along, but only one that is new: the rows of a second would lack the pivots of the first,
+// and reach three times the columns on katsura-10.
 const fewPairs, elementsForAPair, mostWidenings = 80, 8, 2
 
 func (s *f4[C]) Start(generators []poly.Poly[C]) {
@@ -104,20 +104,25 @@ func (s *f4[C]) Select() bool {
 		s.pairs.Done()
 	}
 	for range mostWidenings {
-		if more && s.LastDegree == nil && !s.Basis.Ring.Domain.IsField() && len(s.batch.Pairs) < min(fewPairs, len(s.Basis.Live())/elementsForAPair) {
+		if more && s.LastDegree == nil && !s.Basis.Ring.Domain.IsField() && len(s.batch.Pairs) < min(fewPairs, len(s.Basis.Live())/elementsForAPair) && s.hasFallen() {
 			s.batch = s.pairs.Widen(s.batch)
 		}
 	}
 	return more
 }
 
+// hasFallen reports whether an earlier round has had the degree of the batch.
+func (s *f4[C]) hasFallen() bool {
+	return slices.ContainsFunc(s.Basis.Live(), func(l basis.Lead) bool { return s.Basis.At(l.Index).Sugar >= s.batch.Degree })
+}
+
 func (s *f4[C]) plan() matrix.Plan {
-	plan := matrix.Plan{Table: s.batch.Table}
+	plan, planner := matrix.Plan{Table: s.batch.Table}, matrix.Planner[C]{Basis: s.Basis}
 	var elements []basis.Index
 	for i, p := range s.batch.Pairs {
 		elements = append(elements, p.First, p.Second)
 		if i+1 == len(s.batch.Pairs) || s.batch.Pairs[i+1].LCM != p.LCM {
-			matrix.AddColumn(&plan, s.Basis, p.LCM, elements)
+			planner.AddColumn(&plan, p.LCM, elements)
 			elements = elements[:0]
 		}
 	}
