@@ -6,7 +6,9 @@ package internal
 import (
 	"crypto/sha256"
 	"embed"
+	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"strings"
 	"sync"
@@ -22,15 +24,18 @@ var files embed.FS
 var Source = sync.OnceValue(func() string { return digest(files) })
 
 func digest(tree fs.FS) string {
-	hash := sha256.New()
+	hash, buffer := sha256.New(), make([]byte, 32<<10)
 	err := fs.WalkDir(tree, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || strings.HasSuffix(path, "_test.go") {
 			return err
 		}
-		text, err := fs.ReadFile(tree, path)
-		hash.Write(fmt.Appendf(nil, "%s %d\n", path, len(text)))
-		hash.Write(text)
-		return err
+		file, err := tree.Open(path)
+		if err != nil {
+			return err
+		}
+		size, err := io.CopyBuffer(hash, file, buffer)
+		hash.Write(fmt.Appendf(nil, "%s %d\n", path, size))
+		return errors.Join(err, file.Close())
 	})
 	if err != nil {
 		panic(err) // embedded files can always be read

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"staircase/internal"
 	"staircase/internal/cluster/clusterpb"
 	"staircase/internal/task"
 )
@@ -51,6 +52,7 @@ func (w *Worker) Run(ctx context.Context) error {
 		admitted bool // by some coordinator, at some time
 		said     string
 	)
+	internal.Source() // while there is nothing else to do
 	for pause := firstRetry; ; pause = min(pause*3/2, lastRetry) {
 		join, err := readJoinFile(w.JoinFile)
 		current = current || !join.complete()
