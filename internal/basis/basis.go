@@ -46,7 +46,11 @@ type Element[C any] struct {
 
 // Basis is a growing list of elements of one ring.
 type Basis[C any] struct {
-	Ring     *poly.Ring[C]
+	Ring *poly.Ring[C]
+	// LeastLength is the number of terms that a search for reducers takes any element to have. It is
+	// set before any is live, and no replica knows of it.
+	LeastLength int
+
 	elements []Element[C]
 	live     []Lead // ascending by index
 	divisors divisorIndex
@@ -188,6 +192,9 @@ func (b *Basis[C]) EachDivisor(table *monomial.Table, m monomial.ID) iter.Seq[In
 // that saves a third of the columns. Among long ones the first is the best.
 const shortElement, reducersTried = 32, 8
 
+// Long is the length from which that holds.
+const Long = shortElement + 1
+
 // looksFurther says whether a search goes on. One that seeks a short element passes over
 // the long ones after the first, and does not count them.
 func looksFurther(shortest, tried int, seeksShort bool) bool {
@@ -212,7 +219,7 @@ func (b *Basis[C]) reducer(layout *monomial.Layout, m []uint64, seeksShort bool)
 			order = d.CompareNorm(f.LeadCoefficient(), b.elements[best].LeadCoefficient())
 		}
 		if best == None || order < 0 || order == 0 && f.Len() < length && (length <= shortElement || seeksShort) {
-			best, length = i, f.Len()
+			best, length = i, max(f.Len(), b.LeastLength)
 		}
 		tried++
 		return looksFurther(length, tried, seeksShort) || !field && !d.IsOne(b.elements[best].LeadCoefficient())

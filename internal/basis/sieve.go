@@ -95,7 +95,7 @@ func newSieve[C any](b *Basis[C]) *sieve {
 		if !s.seeksShort || f.Len() <= shortElement {
 			s.counted[at/64] |= 1 << (at % 64)
 		}
-		s.elements = append(s.elements, sieved{i, int32(f.Len()), rank})
+		s.elements = append(s.elements, sieved{i, int32(max(f.Len(), b.LeastLength)), rank})
 	}
 	for word := range words {
 		for _, m := range s.meshes {

@@ -3,6 +3,7 @@ package checkpoint
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"staircase/internal/task"
 )
@@ -10,6 +11,55 @@ import (
 // aheadBytes is the size of a transaction that goes ahead of its commit. bbolt copies all that
 // a transaction writes, and the copies of such small ones reuse each other's memory.
 const aheadBytes = 16 << 20
+
+// restBytes is that of one while the run rests. It may have to go on at any time.
+const restBytes = aheadBytes / 2
+
+// OfferAhead implements task.EagerLog. It takes effect under CommitEarlyWhen.
+func (l *Log) OfferAhead(collect func(bytes int) []task.Change) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.resting == nil {
+		return
+	}
+	if l.ahead == nil {
+		go l.goAhead(l.resting)
+	}
+	l.ahead = &collect
+}
+
+// goAhead writes what is offered whenever the run rests, and ends when there is no more.
+func (l *Log) goAhead(resting func() bool) {
+	for l.stepAhead(resting()) {
+		if !resting() {
+			time.Sleep(earlyPoll)
+		}
+	}
+}
+
+func (l *Log) stepAhead(resting bool) (more bool) {
+	l.committing.Lock()
+	defer l.committing.Unlock()
+	l.mu.Lock()
+	collect, wanted := l.ahead, l.file != nil && l.err == nil && !l.closed && len(l.offers) > 0 && !l.summary.Finished
+	l.mu.Unlock()
+	if wanted && !resting {
+		return true
+	}
+	if wanted {
+		if changes := (*collect)(restBytes); len(changes) > 0 {
+			defer l.watch.Spend(task.Commit)()
+			_ = l.write(func(file *File) (*File, error) { return file, file.applyAhead(changes) }) // the next offer reports a failure
+			return true
+		}
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.ahead == collect {
+		l.ahead = nil
+	}
+	return l.ahead != nil
+}
 
 // transactions cuts a commit into those that may go ahead, and the last.
 func transactions(changes []task.Change) (ahead [][]task.Change, last []task.Change) {

@@ -6,7 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"staircase/internal/task"
 )
@@ -62,4 +65,45 @@ func TestACommitInSeveralTransactionsIsWhole(t *testing.T) {
 	if s := log.Summary(); !slices.Equal(got, []string{"head0", fmt.Sprint("k1", aheadBytes), "k25"}) || !s.Finished {
 		t.Errorf("%v, and %+v", got, s)
 	}
+}
+
+func TestChangesGoAheadWhileTheRunRestsAndAreNoCommit(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		log, left := freshLog(t), 3
+		var resting atomic.Bool
+		log.CommitEarlyWhen(resting.Load)
+		before := log.Summary().State
+		expect := func(records int, when string) {
+			time.Sleep(time.Second)
+			synctest.Wait()
+			must(t, log.Read("", func(string, []byte) error {
+				records--
+				return nil
+			}))
+			if s := log.Summary(); records != 0 || s.Commits != before.Commits || !s.Time.Equal(before.Time) {
+				t.Errorf("%s %d records are missing, with %+v", when, records, s)
+			}
+		}
+		ahead := func(int) []task.Change {
+			if left == 0 {
+				return nil
+			}
+			left--
+			return []task.Change{{Key: fmt.Sprint("k", left), Ahead: true}}
+		}
+		must(t, log.Offer("", func() []task.Change { return []task.Change{{Key: "head"}} }))
+		log.OfferAhead(ahead)
+		expect(0, "while the run is busy")
+		resting.Store(true)
+		expect(3, "once it rests")
+
+		// A commit takes the place of what was offered to go ahead of it.
+		resting.Store(false)
+		left = 9
+		log.OfferAhead(ahead)
+		must(t, log.Commit())
+		before = log.Summary().State
+		resting.Store(true)
+		expect(4, "after the commit")
+	})
 }

@@ -174,7 +174,7 @@ func Create(path string, header Header, problem []byte) (*File, error) {
 	if f.db, err = attach(handle); err != nil {
 		return nil, explain(path, err)
 	}
-	err = f.update(State{}, func(tx *bolt.Tx, t *tally) error {
+	err = f.update(f.next(State{}), func(tx *bolt.Tx, t *tally) error {
 		encoded, err := header.marshal()
 		if err != nil {
 			return err
@@ -217,7 +217,6 @@ func syncFolder(path string) error {
 
 // update makes one transaction, which also writes the state.
 func (f *File) update(state State, write func(*bolt.Tx, *tally) error) error {
-	state.Commits, state.Time = f.Commits+1, time.Now()
 	t := f.tally
 	err := f.db.Update(func(tx *bolt.Tx) error {
 		if err := write(tx, &t); err != nil {
@@ -248,11 +247,23 @@ func (f *File) measure() error {
 func (f *File) commit(changes []task.Change, state State) error {
 	ahead, last := transactions(changes)
 	for _, early := range ahead {
-		if err := f.apply(early, f.State); err != nil {
+		if err := f.applyAhead(early); err != nil {
 			return err
 		}
 	}
-	return f.apply(last, state)
+	return f.apply(last, f.next(state))
+}
+
+// next makes a state that of the next commit.
+func (f *File) next(state State) State {
+	state.Commits, state.Time = f.Commits+1, time.Now()
+	return state
+}
+
+// applyAhead leaves the state as it is.
+func (f *File) applyAhead(changes []task.Change) error {
+	defer uncache(f.handle, f.Bytes) // the next reuses those pages, which costs less than fresh ones
+	return f.apply(changes, f.State)
 }
 
 func (f *File) apply(changes []task.Change, state State) error {

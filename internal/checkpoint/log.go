@@ -55,7 +55,8 @@ type Log struct {
 	due      time.Time
 	unsaved  int64 // bytes, as far as Weigh was told
 	resting  func() bool
-	timer    *time.Timer // set while a commit is scheduled or under way
+	ahead    *func(bytes int) []task.Change // set while goAhead runs
+	timer    *time.Timer                    // set while a commit is scheduled or under way
 	closed   bool
 	// err ends all commits: what a failed one collected is lost, and later records
 	// would build on it.

@@ -26,7 +26,7 @@ const (
 	inlineSize = 16 << 10 // a payload up to this size shares its message's frame
 	// The coordinator's time is the scarce one. A worker's piece stays in its second cache on the way
 	// through gRPC, and its own are larger, since each takes a system call: see BenchmarkRecords.
-	pieceSize      = 256 << 10
+	pieceSize      = memory.ReserveBlock
 	largePieceSize = 512 << 10
 	maxFrame       = 4 << 20
 	maxPayload     = 64 << 30
@@ -164,10 +164,10 @@ func (l *link) receiveWhole(frame *clusterpb.Frame) ([][]byte, error) {
 }
 
 // receivePieces gives each piece memory of its own. There is at least one.
-func (l *link) receivePieces(frame *clusterpb.Frame) ([][]byte, error) {
+func (l *link) receivePieces(frame *clusterpb.Frame, reserve *memory.Reserve) ([][]byte, error) {
 	pieces := [][]byte{frame.Data}
 	for left := int(frame.Size) - len(frame.Data); left > 0; {
-		data, err := l.receivePiece(make([]byte, min(left, pieceSize)))
+		data, err := l.receivePiece(reserve.Take(min(left, pieceSize)))
 		if err != nil {
 			return nil, err
 		}

@@ -223,7 +223,8 @@ func (w *peer) receiveResult(frame *clusterpb.Frame, result *clusterpb.Result) (
 			case l.revoked:
 				receive = w.link.passOver
 			case l.state().Pieces:
-				receive = w.link.receivePieces
+				reserve := l.state().Reserve
+				receive = func(frame *clusterpb.Frame) ([][]byte, error) { return w.link.receivePieces(frame, reserve) }
 			}
 			p.schedule.answer(l)
 		}

@@ -244,7 +244,7 @@ func (s *session) start(session context.Context, head *clusterpb.Task, payload [
 	tasks.Add(1)
 	s.alive.Go(func() {
 		defer cancel()
-		result, answer := &clusterpb.Result{Lease: lease, Outcome: clusterpb.Outcome_OUTCOME_ABANDONED}, []byte(nil)
+		result, answer := &clusterpb.Result{Lease: lease, Outcome: clusterpb.Outcome_OUTCOME_ABANDONED}, [][]byte(nil)
 		turn := await(ctx, before) && await(ctx, applied) && s.takeThread(ctx)
 		if close(queued); turn {
 			result.Outcome, answer = s.do(ctx, r, payload)
@@ -256,7 +256,7 @@ func (s *session) start(session context.Context, head *clusterpb.Task, payload [
 		tasks.Done()
 		if session.Err() == nil {
 			result.Usage = s.usage()
-			s.send(&clusterpb.Frame{Kind: &clusterpb.Frame_Result{Result: result}}, answer)
+			s.send(&clusterpb.Frame{Kind: &clusterpb.Frame_Result{Result: result}}, answer...)
 		}
 	})
 	return nil
@@ -293,12 +293,16 @@ func (s *session) takeThread(ctx context.Context) bool {
 	}
 }
 
-func (s *session) do(ctx context.Context, r *replica, request []byte) (clusterpb.Outcome, []byte) {
-	var result []byte
+func (s *session) do(ctx context.Context, r *replica, request []byte) (clusterpb.Outcome, [][]byte) {
+	result := make([][]byte, 1)
 	err := r.err
 	if r.seasoned.Store(true); err == nil {
 		err = s.timed(task.Other, func(watch *task.Stopwatch) (err error) {
-			result, err = r.Do(task.WithStopwatch(ctx, watch), request)
+			if gatherer, ok := r.Replica.(task.Gatherer); ok {
+				result, err = gatherer.DoParts(task.WithStopwatch(ctx, watch), request)
+			} else {
+				result[0], err = r.Do(task.WithStopwatch(ctx, watch), request)
+			}
 			return err
 		})
 	}
@@ -306,9 +310,9 @@ func (s *session) do(ctx context.Context, r *replica, request []byte) (clusterpb
 	case ctx.Err() != nil:
 		return clusterpb.Outcome_OUTCOME_ABANDONED, nil
 	case errors.Is(err, task.ErrDamaged):
-		return clusterpb.Outcome_OUTCOME_DAMAGED, []byte(err.Error())
+		return clusterpb.Outcome_OUTCOME_DAMAGED, [][]byte{[]byte(err.Error())}
 	case err != nil:
-		return clusterpb.Outcome_OUTCOME_FAILED, []byte(err.Error())
+		return clusterpb.Outcome_OUTCOME_FAILED, [][]byte{[]byte(err.Error())}
 	default:
 		return clusterpb.Outcome_OUTCOME_DONE, result
 	}

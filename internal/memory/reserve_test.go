@@ -6,24 +6,41 @@ import (
 	"testing"
 )
 
-func TestAReserveHoldsItsMemoryUntilReleasedAndKeepsToTheLimit(t *testing.T) {
+func liveNow() int64 {
+	runtime.GC()
+	bytes, _ := Live()
+	return bytes
+}
+
+func TestAReserveKeepsToTheLimitAndLetsGo(t *testing.T) {
+	const room = 40 << 20
 	var r Reserve
-	live := func() int64 {
-		runtime.GC()
-		bytes, _ := Live()
-		return bytes
+	start := liveNow()
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(start + room))
+	for r.Expect(room); r.Grow(); {
 	}
-	start := live()
-	defer debug.SetMemoryLimit(debug.SetMemoryLimit(start + 20*reserveBlock))
-	for range 20 {
-		r.Grow()
+	if held := liveNow() - start; held < room/5 || held > room/2 {
+		t.Fatalf("it holds %d bytes", held)
 	}
-	held := r.Len()
-	if held < 4*reserveBlock || held > 10*reserveBlock || live()-start < int64(held-reserveBlock/2) {
-		t.Fatalf("it holds %d bytes, and the heap has grown by %d", held, live()-start)
+	if r.Expect(0); liveNow()-start > ReserveBlock || r.Grow() {
+		t.Error("it has kept memory that nobody expects")
 	}
-	r.Release()
-	if after, _ := Live(); r.Len() != 0 || after-start > reserveBlock/2 {
-		t.Errorf("%d bytes are left, and %d in the heap", r.Len(), after-start)
+}
+
+func TestAReserveHandsOutEachBlockOnceAndGrowsNoFurther(t *testing.T) {
+	var r Reserve
+	r.Expect(20 * ReserveBlock)
+	r.Grow()
+	taken := map[*byte]bool{}
+	for i := range 40 {
+		n := []int{ReserveBlock, 1, ReserveBlock - 9, ReserveBlock + 1}[i%4]
+		block := r.Take(n)
+		if len(block) != n || taken[&block[0]] || len((*Reserve)(nil).Take(n)) != n {
+			t.Fatalf("%d bytes for %d, or they were taken before", len(block), n)
+		}
+		taken[&block[0]] = true
+	}
+	if r.Grow() || len(r.blocks) > 0 {
+		t.Errorf("it has %d blocks after all that was expected", len(r.blocks))
 	}
 }

@@ -23,7 +23,7 @@ type liftedRecords struct {
 	// For the next commit, unless head is nil.
 	vectors []*crt.Vector
 	key     string
-	head    []byte
+	head    *wirepb.LiftedBasis
 }
 
 // ownRecord is the number of bytes from which the numerators of an element have a record of
@@ -34,13 +34,32 @@ func (r *liftedRecords) changes(scope string) (changes []task.Change) {
 	if r.head == nil {
 		return nil
 	}
-	// Records beyond those that the head in the Log accounts for are not read.
-	grows := len(r.saved) <= len(r.vectors) && slices.Equal(r.saved, r.vectors[:len(r.saved)])
+	changes = r.numerators(scope, len(r.vectors))
+	if r.key == answerKey {
+		for _, prefix := range []string{format1Prefix, imagePrefix, revokedPrefix, witnessPrefix, traceKey, startKey} {
+			changes = append(changes, task.Change{Key: scope + prefix, Drop: true})
+		}
+	}
+	r.head.Lifted = encodeLifted(r.vectors)
+	changes = append(changes, task.Change{Key: scope + r.key, Value: wire.Marshal(r.head)})
+	r.head = nil
+	return changes
+}
+
+// grows reports whether the numerators in the Log all stay. Records beyond those that its head
+// accounts for are not read, so new ones may then go ahead.
+func (r *liftedRecords) grows() bool {
+	return len(r.saved) <= len(r.vectors) && slices.Equal(r.saved, r.vectors[:len(r.saved)])
+}
+
+// numerators returns the changes that give the Log those of the first n vectors.
+func (r *liftedRecords) numerators(scope string, n int) (changes []task.Change) {
+	grows := r.grows()
 	if len(r.saved) == 0 || !grows {
 		r.saved, r.pieces, changes = nil, 0, []task.Change{{Key: scope + numeratorPrefix, Drop: true, Ahead: grows}}
 	}
 	size := ownRecord // of the last record
-	for _, v := range r.vectors[len(r.saved):] {
+	for _, v := range r.vectors[len(r.saved):n] {
 		data := bytesOf(v.Words)
 		if len(data) == 0 {
 			continue
@@ -52,17 +71,24 @@ func (r *liftedRecords) changes(scope string) (changes []task.Change) {
 		last := &changes[len(changes)-1]
 		last.More, size = append(last.More, data), size+len(data)
 	}
-	if r.key == answerKey {
-		for _, prefix := range []string{format1Prefix, imagePrefix, revokedPrefix, witnessPrefix, traceKey, startKey} {
-			changes = append(changes, task.Change{Key: scope + prefix, Drop: true})
-		}
-	}
-	changes = append(changes, task.Change{Key: scope + r.key, Value: r.head})
-	r.saved, r.head = r.vectors, nil
+	r.saved = r.vectors[:n]
 	return changes
 }
 
-// prepare completes a head for some elements. The table of monomials goes on changing, so this
+// ahead returns the changes for the next numerators of so many bytes, if there are as many.
+func (r *liftedRecords) ahead(scope string, bytes int) []task.Change {
+	if r.head == nil || !r.grows() {
+		return nil
+	}
+	for n := len(r.saved); n < len(r.vectors); n++ {
+		if bytes -= 8 * len(r.vectors[n].Words); bytes <= 0 {
+			return r.numerators(scope, n+1)
+		}
+	}
+	return nil
+}
+
+// prepare gives a head the supports of some elements. The table of monomials goes on changing, so this
 // cannot wait for the commit. The journal is locked.
 func (r *liftedRecords) prepare(key string, head *wirepb.LiftedBasis, ring *poly.Ring[coeff.Rat], elements []element) {
 	supports, vectors := &trace.Supports{Table: ring.Table}, make([]*crt.Vector, len(elements))
@@ -70,8 +96,8 @@ func (r *liftedRecords) prepare(key string, head *wirepb.LiftedBasis, ring *poly
 		vectors[i] = f.Vector
 		supports.Append(f.lead, f.tail)
 	}
-	head.Supports, head.Lifted = supports.Encode(ring.Spec.Rank), encodeLifted(vectors)
-	r.vectors, r.key, r.head = vectors, key, wire.Marshal(head)
+	head.Supports = supports.Encode(ring.Spec.Rank)
+	r.vectors, r.key, r.head = vectors, key, head
 }
 
 // saveAnswer replaces all other records. The answer is smaller than its images.
@@ -92,10 +118,6 @@ func (j *journal) saveAnswer(result Basis) error {
 	return j.Offer()
 }
 
-// earlyShare is how many times the residues that it must write too the new numerators must
-// weigh, to be worth a commit ahead of time.
-const earlyShare = 2
-
 // settle lets the first elements take the place of their residues, in memory and in the Log, as
 // far as they agree with the witness.
 func (l *lifting) settle(c *candidate) error {
@@ -106,7 +128,7 @@ func (l *lifting) settle(c *candidate) error {
 	if n <= c.settled {
 		return nil
 	}
-	j, gain := l.journal, 0
+	j := l.journal
 	j.Locked(func() {
 		c.settled = n
 		for _, im := range c.images {
@@ -114,29 +136,10 @@ func (l *lifting) settle(c *candidate) error {
 		}
 		if j.saves() {
 			j.lifted.prepare(startKey, &wirepb.LiftedBasis{Shape: c.shape[:], Witness: l.witness.prime}, l.ring, c.basis[:n])
-			gain = j.earlyGain()
 		}
 	})
-	j.Weigh(int64(gain))
+	defer j.OfferAhead(func(bytes int) []task.Change { return j.lifted.ahead(l.env.Scope, bytes) })
 	return j.Offer()
-}
-
-// earlyGain returns the bytes that a commit now would spare the last one, or 0 if it would
-// mostly write residues.
-func (j *journal) earlyGain() int {
-	numerators, residues := 0, 0
-	for _, v := range j.lifted.vectors[min(len(j.lifted.saved), len(j.lifted.vectors)):] {
-		numerators += 8 * len(v.Words)
-	}
-	for _, list := range j.waiting {
-		for _, im := range list.images {
-			residues += im.bytes()
-		}
-	}
-	if numerators < earlyShare*residues {
-		return 0
-	}
-	return numerators
 }
 
 // readLifted returns the elements under a key, and a nil head if there are none.

@@ -86,7 +86,7 @@ func denying(request *wirepb.ModularTask, _ []byte) []byte {
 	if request.GetImages() == nil {
 		return nil
 	}
-	return imageList{tried: request.GetImages().GetPrimes()}.encode()
+	return imageList{tried: request.GetImages().GetPrimes()}.parts(nil)[0]
 }
 
 func forgettingARound(request *wirepb.ModularTask, _ []byte) []byte {

@@ -46,7 +46,7 @@ type element struct {
 	witness uint32 // the prime of the latest that it agrees with
 }
 
-func newCandidate(table *monomial.Table, like *image, s *solver) *candidate {
+func newCandidate(table *monomial.Table, like *outline, s *solver) *candidate {
 	c := &candidate{shape: like.shape, table: table, solver: s}
 	for i := range like.Len() {
 		c.basis = append(c.basis, element{lead: table.Import(like.Table, like.Lead(i))})

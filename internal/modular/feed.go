@@ -1,6 +1,7 @@
 package modular
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"sync"
@@ -40,6 +41,15 @@ func newSolver(problem reorder.Problem[coeff.Rat], recording *trace.Recording, t
 		return newOutline(supports, problem.Ring.Spec.Rank), elements
 	})
 	return w
+}
+
+// ownOutline returns that of all the solver's images, or nil if only they can tell.
+func (w *solver) ownOutline() *outline {
+	if w.trace == nil || w.problem.Parameter != reorder.NoParameter || !w.trace.IsDirect() {
+		return nil
+	}
+	o, _ := w.outputs()
+	return o
 }
 
 func (w *solver) encode() []byte {
@@ -115,6 +125,13 @@ func (*solver) Apply([]byte) error {
 
 // Do implements task.Replica.
 func (w *solver) Do(ctx context.Context, data []byte) ([]byte, error) {
+	parts, err := w.DoParts(ctx, data)
+	return bytes.Join(parts, nil), err
+}
+
+// DoParts implements task.Gatherer.
+func (w *solver) DoParts(ctx context.Context, data []byte) (_ [][]byte, err error) {
+	var result []byte
 	var request wirepb.ModularTask
 	if err := wire.Unmarshal(data, &request); err != nil {
 		return nil, err
@@ -123,10 +140,11 @@ func (w *solver) Do(ctx context.Context, data []byte) ([]byte, error) {
 	case request.GetImages() != nil:
 		return w.doImages(ctx, request.GetImages())
 	case request.GetLearn() != nil && w.recording != nil:
-		return w.doLearn(ctx, request.GetLearn())
+		result, err = w.doLearn(ctx, request.GetLearn())
 	case request.GetLift() != nil:
-		return doLift(ctx, request.GetLift())
+		result, err = doLift(ctx, request.GetLift())
 	default:
-		return nil, fmt.Errorf("%w: a task on a feed of images", wire.ErrMalformed)
+		err = fmt.Errorf("%w: a task on a feed of images", wire.ErrMalformed)
 	}
+	return [][]byte{result}, err
 }

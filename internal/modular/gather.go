@@ -54,12 +54,14 @@ func (l *lifting) gather(ctx context.Context, c *candidate) error {
 				primes[i] = l.freshPrime()
 			}
 			request, before := l.imageTask(primes...), have+pending
-			stream.Add(s.imageJob(sync.OnceValue(func() *wirepb.ImageTask {
+			job := s.imageJob(sync.OnceValue(func() *wirepb.ImageTask {
 				if s.trace != nil {
 					request.Skipped = uint32(outlook.Load().lifted(before))
 				}
 				return request
-			})))
+			}))
+			job.Place.Reserve = &l.reserve
+			stream.Add(job)
 		}
 		job, list, err := stream.Next()
 		if err == nil {
@@ -73,6 +75,9 @@ func (l *lifting) gather(ctx context.Context, c *candidate) error {
 			return err
 		}
 		l.env.Report(l.figures("lifting"))
+		if len(c.images) >= reserveImages/2 {
+			l.reserve.Release() // numerators need it as much from now on
+		}
 		if len(c.images) > c.attempted+c.attempted/parts {
 			if err := l.lift(ctx, c); err != nil || c.whole() {
 				return err
@@ -156,16 +161,26 @@ func (s *solver) imageJob(request func() *wirepb.ImageTask) task.Job[imageList] 
 		},
 		DecodePieces: func(pieces [][]byte) (imageList, error) {
 			list, err := s.decodeImages(pieces)
-			teaches := request().GetTeachWithin() > 0 && len(list.images) > 0
-			if err == nil && (!slices.Equal(list.tried, request().GetPrimes()) || (list.witness != nil) != teaches || (list.trace != nil) != teaches ||
-				slices.ContainsFunc(list.images, func(im *image) bool {
-					return im.vote != (s.trace == nil) || im.skipped != int(request().GetSkipped())
-				})) {
+			if err == nil && !s.answers(list, request()) {
 				err = errImages
 			}
 			return list, err
 		},
 	}
+}
+
+// answers reports whether a list has the form that a request calls for.
+func (s *solver) answers(list imageList, request *wirepb.ImageTask) bool {
+	teaches := request.GetTeachWithin() > 0 && len(list.images) > 0
+	if request.GetSketch() {
+		if teaches = list.trace != nil; len(list.images) > 0 {
+			return false
+		}
+	}
+	return slices.Equal(list.tried, request.GetPrimes()) && (list.witness != nil) == teaches && (list.trace != nil) == teaches &&
+		!slices.ContainsFunc(list.images, func(im *image) bool {
+			return im.vote != (s.trace == nil) || im.skipped != int(request.GetSkipped())
+		})
 }
 
 func (s *solver) splitImages(request func() *wirepb.ImageTask) task.Split[imageList] {
@@ -184,7 +199,7 @@ func (s *solver) splitImages(request func() *wirepb.ImageTask) task.Split[imageL
 	}
 }
 
-func (s *solver) doImages(ctx context.Context, request *wirepb.ImageTask) ([]byte, error) {
+func (s *solver) doImages(ctx context.Context, request *wirepb.ImageTask) ([][]byte, error) {
 	if slices.ContainsFunc(request.GetPrimes(), func(p uint32) bool { return !isImagePrime(p) }) {
 		return nil, fmt.Errorf("%w: a task of images", wire.ErrMalformed)
 	}
@@ -192,7 +207,7 @@ func (s *solver) doImages(ctx context.Context, request *wirepb.ImageTask) ([]byt
 	if err != nil {
 		return nil, err
 	}
-	return list.encode(), nil
+	return list.parts(s.ownOutline()), nil
 }
 
 // images leaves out the primes that divide a coefficient or do not follow the trace.
@@ -206,6 +221,8 @@ func (s *solver) images(ctx context.Context, request *wirepb.ImageTask) (imageLi
 		var im *image
 		var err error
 		switch {
+		case request.GetSketch():
+			return scoutRun(ctx, problem, p, request)
 		case request.GetTeachWithin() > 0:
 			return teacherRun(ctx, problem, p, request)
 		case problem.Parameter != reorder.NoParameter:

@@ -153,16 +153,15 @@ func (list imageList) of(p uint32) *image {
 	return nil
 }
 
-func (list imageList) encode() []byte { return bytes.Join(list.parts(), nil) }
-
-// parts returns a frame in parts that share the memory of the residues.
-func (list imageList) parts() [][]byte {
+// parts returns a frame in parts that share the memory of the residues. It leaves out an
+// outline that the reader knows, if that is not nil.
+func (list imageList) parts(known *outline) [][]byte {
 	head, parts := &wirepb.ImageList{Tried: list.tried, Witness: list.witness, Trace: list.trace}, make([][]byte, 1)
-	var last []byte
-	for i, im := range list.images {
+	last := known
+	for _, im := range list.images {
 		encoded := &wirepb.Image{Prime: im.prime, Vote: im.vote, Skipped: uint32(im.skipped)}
-		if supports := im.encoded(); i == 0 || !bytes.Equal(supports, last) {
-			encoded.Supports, last = append([]byte{}, supports...), supports
+		if last == nil || im.outline != last && !bytes.Equal(im.encoded(), last.encoded()) {
+			encoded.Supports, last = append([]byte{}, im.encoded()...), im.outline
 		}
 		head.Images = append(head.Images, encoded)
 		for _, tail := range im.tails {
@@ -192,7 +191,7 @@ func (s *solver) decodeImages(pieces [][]byte) (imageList, error) {
 		return imageList{}, err
 	}
 	list := imageList{tried: head.GetTried(), witness: head.GetWitness(), trace: head.GetTrace()}
-	var o *outline
+	o := s.ownOutline()
 	for _, encoded := range head.GetImages() {
 		if encoded.Supports != nil {
 			if o, err = s.decodeOutline(encoded.GetSupports()); err != nil {
@@ -213,7 +212,7 @@ func (s *solver) decodeImages(pieces [][]byte) (imageList, error) {
 		}
 		list.images = append(list.images, im)
 	}
-	if data.left > 0 || list.witness != nil && len(list.images) != 1 {
+	if data.left > 0 || list.witness != nil && list.trace == nil && len(list.images) != 1 {
 		return list, errImages
 	}
 	return list, nil

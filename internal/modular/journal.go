@@ -60,7 +60,7 @@ func (j *journal) saveImages(list imageList) error {
 func (j *journal) changes() []task.Change {
 	changes := j.lifted.changes(j.env.Scope)
 	for _, list := range j.waiting {
-		changes = append(changes, task.Change{Key: fmt.Sprintf("%s%s%010d", j.env.Scope, imagePrefix, j.records), More: list.parts()})
+		changes = append(changes, task.Change{Key: fmt.Sprintf("%s%s%010d", j.env.Scope, imagePrefix, j.records), More: list.parts(nil)})
 		if j.records++; list.witness.GetRounds() > 0 {
 			changes = append(changes, task.Change{Key: fmt.Sprintf("%s%s%d/", j.env.Scope, witnessPrefix, list.tried[0]), Drop: true})
 		}
@@ -156,9 +156,16 @@ func (l *lifting) resume() error {
 			return err
 		}
 		t, err := trace.Decode(&encoded)
-		if c := l.candidate(shapes[encoded.GetPrime()]); err == nil && c != nil {
+		if err != nil {
+			return err
+		}
+		taught, found := shapes[t.Prime]
+		if !found && t.IsDirect() { // a sketch
+			taught = l.outlineOf(t).shape
+		}
+		if c := l.candidate(taught); c != nil {
 			l.follow(c, t)
 		}
-		return err
+		return nil
 	})
 }

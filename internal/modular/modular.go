@@ -12,6 +12,7 @@ import (
 	"staircase/internal/choice"
 	"staircase/internal/coeff"
 	"staircase/internal/crt"
+	"staircase/internal/memory"
 	"staircase/internal/poly"
 	"staircase/internal/reorder"
 	"staircase/internal/task"
@@ -33,6 +34,7 @@ type lifting struct {
 	journal *journal
 	primes  func() uint32
 	tried   map[uint32]bool
+	reserve memory.Reserve // for the images of remote workers
 
 	candidates []*candidate
 	// The witness is the latest full run, unless that has taught a trace. It votes, but
@@ -62,6 +64,7 @@ func newLifting(env task.Env, problem reorder.Problem[coeff.Rat], primes func() 
 }
 
 func (l *lifting) run(ctx context.Context) (Basis, error) {
+	defer l.reserve.Expect(0)
 	defer func() { stopAll(l.sides...) }()
 	result, believed, err := l.readAnswer()
 	if !believed && err == nil {
@@ -185,7 +188,7 @@ func (l *lifting) count(list imageList) {
 			if len(l.candidates) > 0 {
 				l.env.Logger.Info("primes disagree on the lead monomials, so some are unlucky", "prime", im.prime)
 			}
-			c = newCandidate(l.ring.Table, im, l.plain)
+			c = newCandidate(l.ring.Table, im.outline, l.plain)
 			l.candidates = append(l.candidates, c)
 		}
 		if im = c.adopt(im); im.vote {

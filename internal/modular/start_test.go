@@ -19,7 +19,7 @@ func listening(seed uint64, pool *testkit.Remote) task.Env {
 	return env
 }
 
-// counting returns a pool that counts the teachers' tasks and the separate rounds to learn.
+// counting returns a pool that counts the tasks of teachers and scouts, and the separate rounds to learn.
 func counting(workers int) (pool *testkit.Remote, teachers, rounds *int) {
 	teachers, rounds = new(int), new(int)
 	pool, _ = withLiars(workers, 0, func(request *wirepb.ModularTask, _ []byte) []byte {
@@ -44,7 +44,7 @@ func TestRemoteWorkersStartSideBySideAndResume(t *testing.T) {
 		env, log := listening(2, pool), new(testkit.Log)
 		env.Log = log
 		got, err := Modular(t.Context(), env, problem)
-		if err != nil || liftedText(got) != liftedText(want) || *teachers != 1 || *rounds != 0 || got.Progress.PairsReduced == 0 {
+		if err != nil || liftedText(got) != liftedText(want) || *teachers == 0 || *rounds != 0 || got.Progress.PairsReduced == 0 {
 			t.Fatalf("%d workers: %v after %d teachers and %d rounds to learn, with %+v", workers, err, *teachers, *rounds, got.Progress)
 		}
 		// A late commit has the first runs without their settled elements.
@@ -74,7 +74,7 @@ func TestThePoolTakesOverFromATeacherThatGivesUp(t *testing.T) {
 	if err := l.startSideBySide(t.Context(), 10); err != nil || len(l.candidates) > 0 || len(l.sides) > 1 {
 		t.Fatalf("%v, with %d candidates and %d side witnesses", err, len(l.candidates), len(l.sides))
 	}
-	if got, err := l.run(t.Context()); err != nil || liftedText(got) != liftedText(want) || *teachers != 1 || *rounds == 0 {
+	if got, err := l.run(t.Context()); err != nil || liftedText(got) != liftedText(want) || *teachers == 0 || *rounds == 0 {
 		t.Errorf("%v after %d teachers and %d rounds to learn", err, *teachers, *rounds)
 	}
 }
@@ -157,7 +157,7 @@ func TestALyingTeacherIsNamed(t *testing.T) {
 				return nil
 			}
 			result, _ := newSolver(other, nil, nil).doImages(t.Context(), request.GetImages())
-			return result
+			return slices.Concat(result...)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

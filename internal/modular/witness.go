@@ -19,8 +19,10 @@ import (
 // and a run of a size that is worth lifting spreads badly, so that one goes on beside
 // all other work.
 type sideWitness struct {
+	request  *wirepb.ImageTask
 	finished context.Context
 	stop     context.CancelFunc
+	figures  *wirepb.WitnessRun // for a task that brings none, or nil
 	// These are set once it has finished.
 	list   imageList
 	origin task.WorkerID
@@ -35,13 +37,14 @@ func (l *lifting) startSideWitness(ctx context.Context) {
 	request := l.imageTask(l.freshPrime())
 	job := l.plain.imageJob(func() *wirepb.ImageTask { return request })
 	job.Place.Pinned = true // if it is late, the whole pool repeats it
-	l.sides, l.hadSide = append(l.sides, l.runAside(ctx, job)), true
+	l.sides, l.hadSide = append(l.sides, l.runAside(ctx, request, job)), true
 }
 
-func (l *lifting) runAside(ctx context.Context, job task.Job[imageList]) *sideWitness {
+func (l *lifting) runAside(ctx context.Context, request *wirepb.ImageTask, job task.Job[imageList]) *sideWitness {
+	job.Place.Reserve = &l.reserve
 	finished, finish := context.WithCancel(context.Background())
 	ctx, stop := context.WithCancel(ctx)
-	side, stream := &sideWitness{finished: finished, stop: stop}, task.NewStream[imageList](ctx, l.env.Pool, l.plain.feed, false)
+	side, stream := &sideWitness{request: request, finished: finished, stop: stop}, task.NewStream[imageList](ctx, l.env.Pool, l.plain.feed, false)
 	stream.Add(job)
 	go func() {
 		defer finish()
@@ -54,6 +57,8 @@ func (l *lifting) runAside(ctx context.Context, job task.Job[imageList]) *sideWi
 }
 
 func (s *sideWitness) isFinished() bool { return s.finished.Err() != nil }
+
+func (s *sideWitness) hasTaught() bool { return s.isFinished() && s.err == nil && s.list.trace != nil }
 
 func stopAll(sides ...*sideWitness) {
 	for _, side := range sides {
@@ -85,7 +90,8 @@ func (l *lifting) takeWitness(ctx context.Context, side *sideWitness) error {
 	}
 	list := imageList{tried: side.list.tried, images: side.list.images}
 	for _, im := range list.images {
-		if leader := l.leader(); leader != nil && im.shape != leader.shape {
+		leader := l.leader()
+		if leader != nil && im.shape != leader.shape {
 			if honest, err := l.dispute(ctx, l.plain, im.prime, im, side.origin); !honest {
 				return err
 			}
@@ -93,8 +99,11 @@ func (l *lifting) takeWitness(ctx context.Context, side *sideWitness) error {
 				return err
 			}
 		}
+		if err := l.judgeSketch(ctx, leader, im); err != nil {
+			return err
+		}
 		im.origin, im.sound = side.origin, side.origin == task.Coordinator
-		list.witness = cmp.Or(side.list.witness, &wirepb.WitnessRun{Algorithm: uint32(l.progress.Algorithm), Converted: l.convert})
+		list.witness = cmp.Or(side.list.witness, side.figures, &wirepb.WitnessRun{Algorithm: uint32(l.progress.Algorithm), Converted: l.convert})
 	}
 	return l.finish(list)
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // An Observer watches runs of F4, which it tells apart by their scopes. Several may go
-// on at once. It changes nothing that it is shown.
+// on at once. It changes nothing that it is shown, but for the LeastLength of a basis that starts.
 type Observer[C any] interface {
 	// Started shows the generators, unless the run is resumed after some rounds.
 	Started(scope string, b *basis.Basis[C])

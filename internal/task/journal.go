@@ -42,6 +42,16 @@ func (j *Journal) Weigh(bytes int64) {
 	}
 }
 
+// OfferAhead passes on to an EagerLog some changes of the state. It calls collect with the Journal locked.
+func (j *Journal) OfferAhead(collect func(bytes int) []Change) {
+	if eager, ok := j.log.(EagerLog); ok {
+		eager.OfferAhead(func(bytes int) (changes []Change) {
+			j.Locked(func() { changes = collect(bytes) })
+			return changes
+		})
+	}
+}
+
 // Locked keeps the Log from reading the state while it changes.
 func (j *Journal) Locked(change func()) {
 	j.mu.Lock()

@@ -20,6 +20,10 @@ type Log interface {
 type EagerLog interface {
 	// Weigh says that the waiting offers have grown by about so many bytes.
 	Weigh(bytes int64)
+	// OfferAhead says that a waiting offer has changes that may go Ahead. While there is time to spare,
+	// the log calls collect for about so many bytes of those, until it gets none. It never does so
+	// during a commit, and a newer call may replace this one.
+	OfferAhead(collect func(bytes int) []Change)
 }
 
 // Change is one write to a Log.

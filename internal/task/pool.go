@@ -96,6 +96,12 @@ type Preparer interface {
 	Prepare(ctx context.Context)
 }
 
+// A Gatherer is a Replica whose results lie in several places.
+type Gatherer interface {
+	// DoParts is Do for a caller that joins the parts, or sends them from where they lie.
+	DoParts(ctx context.Context, task []byte) ([][]byte, error)
+}
+
 // OpenReplica builds a Replica from record 0 of a feed.
 type OpenReplica func(first []byte) (Replica, error)
 

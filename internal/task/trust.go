@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"staircase/internal/memory"
 )
 
 // WorkerID names a remote worker for as long as its coordinator lives.
@@ -34,6 +36,8 @@ type Placement struct {
 	Late bool
 	// Pieces lets the result come in pieces, whose memory can go one by one.
 	Pieces bool
+	// Reserve, if not nil, has memory for those.
+	Reserve *memory.Reserve
 }
 
 // Blame names a worker that gave a wrong result, and sends it away for good.

@@ -183,7 +183,7 @@ func (r *run) decodeLengths(encoded []uint32) bool {
 	}
 	for i, e := range r.supports.elements {
 		terms := int(encoded[2*i])
-		if r.lengths = append(r.lengths, terms); terms == 0 || terms > int(e.length)+1 {
+		if r.lengths = append(r.lengths, terms); terms == 0 || terms > max(int(e.length)+1, basis.Long) {
 			return false
 		}
 	}
@@ -241,10 +241,14 @@ func Decode(encoded *wirepb.Trace) (*Trace, error) {
 	return t, nil
 }
 
-// IsDirectIn reports whether the trace is one direct run in a ring over its prime.
+// IsDirect reports whether the trace is one direct run.
+func (t *Trace) IsDirect() bool {
+	return !t.Convert && len(t.runs) == 1 && t.runs[0].step == reorder.DirectStep
+}
+
+// IsDirectIn reports whether that run is also in a ring over its prime.
 func (t *Trace) IsDirectIn(ring *poly.Ring[uint32]) bool {
-	return !t.Convert && len(t.runs) == 1 && t.runs[0].step == reorder.DirectStep &&
-		bytes.Equal(wire.Marshal(wire.EncodeRing(ring)), wire.Marshal(wire.EncodeRing(t.runs[0].ring(t.Prime))))
+	return t.IsDirect() && bytes.Equal(wire.Marshal(wire.EncodeRing(ring)), wire.Marshal(wire.EncodeRing(t.runs[0].ring(t.Prime))))
 }
 
 // Encode encodes what Learn needs besides a round.

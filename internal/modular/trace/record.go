@@ -9,7 +9,6 @@ import (
 
 	"staircase/internal/basis"
 	"staircase/internal/matrix"
-	"staircase/internal/monomial"
 	"staircase/internal/poly"
 	"staircase/internal/reorder"
 )
@@ -19,6 +18,9 @@ type Recorder struct {
 	// Padded gives each tail a place for every lower monomial of its round. Over a small field some
 	// coefficients vanish by chance in any run.
 	Padded bool
+	// Forms says that the generators are HighestForms. The run then chooses reducers as if no element
+	// were short, since they all stand for long ones. It must be on this process alone.
+	Forms bool
 
 	mu     sync.Mutex
 	runs   map[string]*recordedRun // by scope
@@ -38,6 +40,7 @@ type recordedRun struct {
 	fall     int64               // the largest drop in grade from a row to a new lead
 	finished bool
 	padded   bool
+	least    int // the basis's LeastLength
 }
 
 func (r *Recorder) find(scope string) *recordedRun {
@@ -49,6 +52,9 @@ func (r *Recorder) find(scope string) *recordedRun {
 // Started takes the generators of a fresh run.
 func (r *Recorder) Started(scope string, b *basis.Basis[uint32]) {
 	recorded := &recordedRun{run: &run{spec: b.Ring.Spec, supports: &Supports{Table: b.Ring.Table}, inputs: b.Len()}, padded: r.Padded}
+	if r.Forms {
+		b.LeastLength, recorded.least = basis.Long, basis.Long
+	}
 	generators := make([]poly.Poly[uint32], b.Len())
 	for i := range generators {
 		generators[i] = b.At(basis.Index(i)).Poly()
@@ -64,7 +70,7 @@ func (r *Recorder) Started(scope string, b *basis.Basis[uint32]) {
 
 func (r *recordedRun) add(polys []poly.Poly[uint32]) (indices []int) {
 	for _, f := range polys {
-		indices, r.polys, r.lengths = append(indices, len(r.polys)), append(r.polys, f), append(r.lengths, f.Len())
+		indices, r.polys, r.lengths = append(indices, len(r.polys)), append(r.polys, f), append(r.lengths, max(f.Len(), r.least))
 	}
 	if r.padded {
 		r.supports.addPadded(polys)
@@ -164,16 +170,7 @@ func (r *recordedRun) cutHeads() {
 	for i, f := range r.polys {
 		support, tail := r.supports.Tail(i), f.Tail()
 		if floor := table.Grade(f.Lead()) - r.fall; table.Graded() {
-			above := func(list []monomial.ID) []monomial.ID {
-				n, _ := slices.BinarySearchFunc(list, floor, func(m monomial.ID, floor int64) int {
-					if table.Grade(m) >= floor {
-						return -1
-					}
-					return 1
-				})
-				return list[:n]
-			}
-			support, tail.Monomials = above(support), above(tail.Monomials)
+			support, tail.Monomials = support[:above(table, support, floor)], tail.Monomials[:above(table, tail.Monomials, floor)]
 		}
 		head := make([]uint32, len(support))
 		Lay(head, support, tail.Monomials, tail.Coefficients)

@@ -49,9 +49,7 @@ func (t *Trace) Converted(ctx context.Context, problem reorder.Problem[uint32], 
 // Terms is the number of terms in all the elements, a measure of a replay's least cost.
 func (t *Trace) Terms() (n int) {
 	for _, r := range t.runs {
-		for _, e := range r.supports.elements {
-			n += 1 + int(e.length)
-		}
+		n += r.supports.Terms()
 	}
 	return n
 }

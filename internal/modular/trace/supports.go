@@ -30,6 +30,14 @@ const leastDensity = 0.4
 // Len is the number of polynomials.
 func (s *Supports) Len() int { return len(s.elements) }
 
+// Terms is the number of places in all the polynomials.
+func (s *Supports) Terms() (n int) {
+	for _, e := range s.elements {
+		n += 1 + int(e.length)
+	}
+	return n
+}
+
 // Lead returns the lead monomial of a polynomial.
 func (s *Supports) Lead(i int) monomial.ID { return s.elements[i].lead }
 

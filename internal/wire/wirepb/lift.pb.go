@@ -645,7 +645,10 @@ type ImageTask struct {
 	Skipped uint32 `protobuf:"varint,5,opt,name=skipped,proto3" json:"skipped,omitempty"`
 	// If not 0, the one full run also learns a trace. It ends with no image once its new
 	// elements have more terms than this, or sooner if many pairs wait.
-	TeachWithin   uint64 `protobuf:"varint,6,opt,name=teach_within,json=teachWithin,proto3" json:"teach_within,omitempty"`
+	TeachWithin uint64 `protobuf:"varint,6,opt,name=teach_within,json=teachWithin,proto3" json:"teach_within,omitempty"`
+	// That run is on the highest forms of the generators. It gives no image, and a trace for the
+	// generators only if the forms are a regular sequence.
+	Sketch        bool `protobuf:"varint,7,opt,name=sketch,proto3" json:"sketch,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -715,6 +718,13 @@ func (x *ImageTask) GetTeachWithin() uint64 {
 	return 0
 }
 
+func (x *ImageTask) GetSketch() bool {
+	if x != nil {
+		return x.Sketch
+	}
+	return false
+}
+
 // ImageList is a finished task or witness, also in a checkpoint. It is framed: eight
 // bytes with its length, itself, zeros up to a multiple of eight, and then the
 // coefficients of the tails of each image, in four bytes. Low bytes come first.
@@ -723,9 +733,9 @@ type ImageList struct {
 	// Those without an image were of no use.
 	Tried  []uint32 `protobuf:"varint,1,rep,packed,name=tried,proto3" json:"tried,omitempty"`
 	Images []*Image `protobuf:"bytes,2,rep,name=images,proto3" json:"images,omitempty"`
-	// Set if the one image is a witness.
+	// Set if the one image is a witness, or for the run that has made a sketch.
 	Witness *WitnessRun `protobuf:"bytes,3,opt,name=witness,proto3" json:"witness,omitempty"`
-	// An encoded Trace that the witness has taught. No checkpoint has it here.
+	// An encoded Trace that the witness has taught, or a sketch. No checkpoint has it here.
 	Trace         []byte `protobuf:"bytes,4,opt,name=trace,proto3" json:"trace,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -793,7 +803,8 @@ func (x *ImageList) GetTrace() []byte {
 type Image struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Prime uint32                 `protobuf:"varint,1,opt,name=prime,proto3" json:"prime,omitempty"`
-	// An encoded Supports. Without one it is that of the image before.
+	// An encoded Supports. Without one it is that of the image before, or for the first that of
+	// the feed's trace.
 	Supports []byte `protobuf:"bytes,2,opt,name=supports,proto3,oneof" json:"supports,omitempty"`
 	// It comes from a full run, which owes nothing to any other prime.
 	Vote bool `protobuf:"varint,3,opt,name=vote,proto3" json:"vote,omitempty"`
@@ -1355,13 +1366,14 @@ const file_staircase_v1_lift_proto_rawDesc = "" +
 	"\x06images\x18\x01 \x01(\v2\x17.staircase.v1.ImageTaskH\x00R\x06images\x120\n" +
 	"\x05learn\x18\x02 \x01(\v2\x18.staircase.v1.TraceRoundH\x00R\x05learn\x12,\n" +
 	"\x04lift\x18\x03 \x01(\v2\x16.staircase.v1.LiftTaskH\x00R\x04liftB\x06\n" +
-	"\x04kind\"\x94\x01\n" +
+	"\x04kind\"\xac\x01\n" +
 	"\tImageTask\x12\x16\n" +
 	"\x06primes\x18\x01 \x03(\rR\x06primes\x12\x18\n" +
 	"\aconvert\x18\x03 \x01(\bR\aconvert\x12\x12\n" +
 	"\x04seed\x18\x04 \x01(\x04R\x04seed\x12\x18\n" +
 	"\askipped\x18\x05 \x01(\rR\askipped\x12!\n" +
-	"\fteach_within\x18\x06 \x01(\x04R\vteachWithinJ\x04\b\x02\x10\x03\"\x98\x01\n" +
+	"\fteach_within\x18\x06 \x01(\x04R\vteachWithin\x12\x16\n" +
+	"\x06sketch\x18\a \x01(\bR\x06sketchJ\x04\b\x02\x10\x03\"\x98\x01\n" +
 	"\tImageList\x12\x14\n" +
 	"\x05tried\x18\x01 \x03(\rR\x05tried\x12+\n" +
 	"\x06images\x18\x02 \x03(\v2\x13.staircase.v1.ImageR\x06images\x122\n" +

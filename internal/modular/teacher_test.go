@@ -1,0 +1,153 @@
+package modular
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"staircase/internal/choice"
+	"staircase/internal/coeff"
+	"staircase/internal/reorder"
+	"staircase/internal/task"
+	"staircase/internal/testkit"
+	"staircase/internal/wire/wirepb"
+)
+
+// scouted is a lifting whose scout has been the first to finish.
+func scouted(t *testing.T, env task.Env, problem reorder.Problem[coeff.Rat]) (*lifting, string) {
+	t.Helper()
+	l, runs := newLifting(env, problem, Primes(env.Seed)), new(firstRuns)
+	defer func() { stopAll(l.sides...) }()
+	scout := l.startFirstRun(t.Context(), runs, teacherTerms, true)
+	if <-scout.finished.Done(); !scout.hasTaught() {
+		t.Fatalf("no sketch: %v", scout.err)
+	}
+	for range 2 {
+		side := l.startFirstRun(t.Context(), runs, 0, false)
+		<-side.finished.Done()
+		l.sides, l.hadSide = append(l.sides, side), true
+	}
+	err := l.takeScout(scout)
+	for believed := false; err == nil && !believed; {
+		believed, err = l.step(t.Context())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return l, liftedText(Basis{Ring: l.ring, elements: l.leader().basis})
+}
+
+func liftedAlone(t *testing.T, problem reorder.Problem[coeff.Rat]) string {
+	t.Helper()
+	basis, err := Modular(t.Context(), task.Alone(1), problem)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return liftedText(basis)
+}
+
+func TestASketchIsFollowedAlsoAfterAResume(t *testing.T) {
+	problem := quadrics(4, 1<<20)
+	pool, _, rounds := counting(4)
+	env, log, want := listening(2, pool), new(testkit.Log), liftedAlone(t, problem)
+	env.Log = log
+	l, got := scouted(t, env, problem)
+	if c := l.leader(); got != want || c.votes != 2 || !c.lesson.request.GetSketch() || *rounds > 0 || l.progress.PairsReduced == 0 || l.progress.Algorithm != choice.F4 {
+		t.Fatalf("same basis %v, with %d votes and %d rounds to learn", got == want, c.votes, *rounds)
+	}
+	for commit := range min(len(log.History), 10) {
+		env.Log = log.At(commit)
+		resumed := newLifting(env, problem, Primes(2))
+		if err := resumed.resume(); err != nil || !resumed.tried[l.leader().solver.trace.Prime] {
+			t.Fatalf("after commit %d a witness might get the prime of the sketch: %v", commit, err)
+		}
+		if len(resumed.candidates) > 0 && resumed.candidates[0].solver.trace == nil {
+			t.Errorf("after commit %d the sketch is lost", commit)
+		}
+		if basis, err := Modular(t.Context(), env, problem); err != nil || liftedText(basis) != want {
+			t.Fatalf("after commit %d: %v", commit, err)
+		}
+	}
+}
+
+func TestASketchWithIdlePlacesIsReplaced(t *testing.T) {
+	problem, want := stated(t, testkit.Grevlex(3), "x1^4+x2*x3^3-3^200, x2^4+x1^3*x3-5, x3^4-2*x1^2*x2^2-7")
+	pool, _, _ := counting(4)
+	l, got := scouted(t, listening(2, pool), problem)
+	if c := l.leader(); got != want || c.solver.trace == nil || c.lesson.request.GetSketch() || len(pool.Dismissed) > 0 {
+		t.Errorf("same basis %v, taught by %+v", got == want, c.lesson)
+	}
+}
+
+func TestAnUnluckySketchIsOutvoted(t *testing.T) {
+	for _, text := range []string{
+		"x1+x2+x3, x1+(1+%d)*x2+2*x3, x3^2+x2^2-3^400*x2-1",     // another lead monomial
+		"x1^2+x2^2+x3^2+1, x1^2+2*x2^2+(1+%d)*x3^2, x3^3-7^250", // a term lost
+	} {
+		problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf(text, productOfPrimes(7, 0, 1)))
+		pool, _, _ := counting(4)
+		if _, got := scouted(t, listening(7, pool), problem); got != want || len(pool.Dismissed) > 0 {
+			t.Errorf("%s: %v sent away\n%.300s", text, pool.Dismissed, got)
+		}
+	}
+}
+
+func TestALyingScoutIsNamed(t *testing.T) {
+	problem := quadrics(4, 1<<20)
+	want := liftedAlone(t, problem)
+	for name, change := range map[string]func(*wirepb.TraceRun){
+		"a round is lost":    func(r *wirepb.TraceRun) { r.Rounds = r.Rounds[1:] },
+		"an element is lost": func(r *wirepb.TraceRun) { r.Outputs = r.Outputs[:len(r.Outputs)-1] },
+		"another step":       func(r *wirepb.TraceRun) { r.Step = string(reorder.TailStep) },
+	} {
+		pool, lied := withLiars(4, 4, misteaching(func(_ *wirepb.ImageList, t *wirepb.Trace) { change(t.Runs[0]) }))
+		_, got := scouted(t, listening(2, pool), problem)
+		if got != want || len(pool.Dismissed) == 0 || slices.ContainsFunc(pool.Dismissed, func(w task.WorkerID) bool { return !lied[w] }) {
+			t.Errorf("%s: same basis %v; %v have lied, and %v were sent away", name, got == want, lied, pool.Dismissed)
+		}
+	}
+}
+
+// An eagerLog commits every so many offers, and takes all that may go ahead in between.
+type eagerLog struct {
+	*testkit.Log
+	offers, ahead int
+}
+
+func (*eagerLog) Weigh(int64) {}
+
+func (l *eagerLog) Offer(scope string, collect func() []task.Change) error {
+	if l.offers++; l.offers%9 != 0 {
+		return nil
+	}
+	return l.Log.Offer(scope, collect)
+}
+
+func (l *eagerLog) OfferAhead(collect func(int) []task.Change) {
+	for changes := collect(100); changes != nil; changes = collect(100) {
+		l.ahead++
+		_ = l.Log.Offer("", func() []task.Change { return changes }) // it never fails
+	}
+}
+
+func TestNumeratorsThatWentAheadSpoilNoResume(t *testing.T) {
+	problem := quadrics(4, 1<<12)
+	env, log, want := task.Alone(3), &eagerLog{Log: new(testkit.Log)}, liftedAlone(t, problem)
+	env.Log = log
+	l := newLifting(env, problem, Primes(3))
+	if _, err := l.run(t.Context()); err != nil || log.ahead < 3 {
+		t.Fatalf("%v, after %d went ahead", err, log.ahead)
+	}
+	log.offers = -1
+	if err := l.journal.Offer(); err != nil { // the last commit
+		t.Fatal(err)
+	}
+	for commit := range log.History {
+		env.Log = log.At(commit)
+		for range 2 { // the second reads the answer
+			if got, err := Modular(t.Context(), env, problem); err != nil || liftedText(got) != want {
+				t.Fatalf("after commit %d: %v", commit, err)
+			}
+		}
+	}
+}
