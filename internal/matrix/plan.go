@@ -33,6 +33,8 @@ type Plan struct {
 	MostPivots int
 	// Degree, unless it is 0, lets the later rows go once the first have a pivot of a lower grade.
 	Degree int64
+	// HalfAt, unless it is 0, lets the last half go if the first has such a rank.
+	HalfAt int
 
 	// These serve reduction machines and signatures.
 

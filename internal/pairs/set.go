@@ -9,6 +9,7 @@ package pairs
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"staircase/internal/basis"
@@ -134,13 +135,22 @@ func (s *Set[C]) lcm(p Pair) []uint64 {
 // Select takes up to limit pairs of the least degree, the lightest and then the
 // smallest LCMs first.
 // The batch is empty only if the set is. Its pairs count as waiting until Done.
-func (s *Set[C]) Select(limit int) Batch {
+func (s *Set[C]) Select(limit int) Batch { return s.selectFrom(math.MinInt64, limit) }
+
+// SelectAbove takes all pairs of the least degree above a given one, if there are any.
+func (s *Set[C]) SelectAbove(degree int64) Batch { return s.selectFrom(degree+1, math.MaxInt) }
+
+func (s *Set[C]) selectFrom(least int64, limit int) Batch {
 	batch := Batch{Table: s.basis.Ring.Table.Fork()}
 	if s.hasOne() {
 		s.dropAll()
 	}
-	for len(batch.Pairs) == 0 && len(s.buckets) > 0 {
-		batch.Degree = slices.Min(slices.Collect(maps.Keys(s.buckets)))
+	for len(batch.Pairs) == 0 {
+		degrees := slices.DeleteFunc(slices.Collect(maps.Keys(s.buckets)), func(degree int64) bool { return degree < least })
+		if len(degrees) == 0 {
+			break
+		}
+		batch.Degree = slices.Min(degrees)
 		b := s.buckets[batch.Degree]
 		if len(b.pairs) > limit && (!b.sorted || s.rules.Weight != nil) {
 			s.sort(b)

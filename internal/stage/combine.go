@@ -74,7 +74,7 @@ func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, e
 		if repays, err := p.exhaust(ctx, min(s.mostPivots(), before+p.rows.Len()), odds+uint32(math.Log2(mostStretches)), lookAhead); !repays || err != nil {
 			return 0, err
 		}
-		if rows = p.rows.End; rows == all || s.mayEnd() {
+		if rows = p.rows.End; rows == all || s.mayEnd(rows) {
 			return rows, nil
 		}
 		gain, further := s.echelon.Rank()-before, s.span(rows, 2*rows)

@@ -59,7 +59,7 @@ func (s *echelonStage[C]) reduceEach(ctx context.Context) (rows int, _ error) {
 	if !s.small && s.basis.Sharing() >= denseSharing {
 		end = max(end/firstShare, leastBlocks)
 	}
-	for start := 0; start < len(tasks) && (start == 0 || !s.mayEnd()); start, end = end, 2*end {
+	for start := 0; start < len(tasks) && (start == 0 || !s.mayEnd(rows)); start, end = end, 2*end {
 		if 3*end > 2*len(tasks) {
 			end = len(tasks)
 		}
@@ -84,9 +84,13 @@ func (s *echelonStage[C]) mostPivots() int {
 	return len(s.plan.Rows)
 }
 
-// mayEnd reports whether the rows so far have given the known rank, or a fall in degree.
-func (s *echelonStage[C]) mayEnd() bool {
+// mayEnd reports whether the rows so far have given the known rank or a fall in degree, or are
+// a half that is enough.
+func (s *echelonStage[C]) mayEnd(rows int) bool {
 	rank := s.echelon.Rank()
+	if s.plan.HalfAt > 0 && rank >= s.plan.HalfAt && 3*rows > len(s.plan.Rows) {
+		return true
+	}
 	return rank >= s.mostPivots() || s.plan.Degree > 0 && rank > 0 && s.echelon.LeastGrade() < s.plan.Degree
 }
 

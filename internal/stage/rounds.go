@@ -11,7 +11,7 @@ import (
 // Found is what the first rows of a plan add to its reducers.
 type Found[C any] struct {
 	Pivots []poly.PaddedBatch[C] // of each part, ascending
-	// Rows is all of the plan's, unless fewer have given its MostPivots or a pivot below its Degree.
+	// Rows is all of the plan's, unless fewer have given its MostPivots, its HalfAt or a pivot below its Degree.
 	Rows int
 	// Probable says that some pivot of those rows may be missing.
 	Probable bool

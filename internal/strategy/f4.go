@@ -35,6 +35,7 @@ type f4[C any] struct {
 	lack     int              // the most pivots that the round can add, or 0 if that is unknown
 	// shortfalls counts the rounds whose cheapest rows have not given all that the degree lacks.
 	shortfalls uint32
+	scouting   scouting
 }
 
 // splitRows is the number of rows from which a round looks for a grading. Three
@@ -99,8 +100,8 @@ func (s *f4[C]) lacksNothing() (known bool) {
 const rowsForAPivot, moreRows, secondShare = 6, 16, 8
 
 func (s *f4[C]) Select() bool {
-	more := s.take(math.MaxInt)
-	for ; more && s.lacksNothing(); more = s.take(math.MaxInt) {
+	more := s.takeNext()
+	for ; more && s.lacksNothing(); more = s.takeNext() {
 		s.pairs.Done()
 	}
 	for range mostWidenings {
@@ -148,6 +149,9 @@ func (s *f4[C]) Reduce(ctx context.Context) (err error) {
 	plan := s.plan()
 	if s.spare = nil; s.lack > 0 {
 		plan, s.spare = s.cheapest(plan)
+	} else if rows := plan.Rows; s.LastDegree == nil && s.Basis.Ring.Table.Graded() && s.Matrices.Field() != nil {
+		plan = s.scouting.shorten(plan, s.batch.Degree)
+		s.spare = rows[len(plan.Rows):]
 	}
 	if len(plan.Rows) >= splitRows && s.grading() != nil {
 		plan = s.grading().Split(plan)
@@ -203,9 +207,11 @@ func (s *f4[C]) Merge() {
 	if s.observer != nil {
 		s.observer.Reduced(s.Env.Scope, s.Basis, s.planned, poly.PaddedBatch[C]{Polys: pivots}.Plain().Polys)
 	}
-	if len(pivots) > 0 && ring.Table.Grade(pivots[len(pivots)-1].Lead()) < s.batch.Degree {
+	fell := len(pivots) > 0 && ring.Table.Grade(pivots[len(pivots)-1].Lead()) < s.batch.Degree
+	if fell {
 		s.regular = nil
 	}
+	s.scouting = s.scouting.after(s.batch.Degree, fell, s.planned.HalfAt > 0 && len(s.spare) > 0)
 	first := basis.Index(s.Basis.Len())
 	for _, f := range pivots {
 		s.addPadded(f, s.batch.Degree)
@@ -221,10 +227,11 @@ func (s *f4[C]) Merge() {
 }
 
 func (s *f4[C]) Save() []byte {
-	if s.regular == nil {
-		return s.pairLoop.Save()
+	state := wire.F4State{Scouting: wire.Scouting(s.scouting)}
+	if s.regular != nil {
+		state.Regular, state.Shortfalls = s.regular.Degrees, s.shortfalls
 	}
-	return wire.MarshalF4(s.pairs, wire.Series{Regular: s.regular.Degrees, Shortfalls: s.shortfalls})
+	return wire.MarshalF4(s.pairs, state)
 }
 
 // Restore also serves checkpoints that hold no supports.
@@ -234,9 +241,9 @@ func (s *f4[C]) Restore(saved []byte) error {
 }
 
 func (s *f4[C]) restore(saved []byte) error {
-	series, err := wire.UnmarshalF4(s.pairs, s.Basis, saved)
-	if s.regular, s.shortfalls = nil, series.Shortfalls; len(series.Regular) > 0 {
-		s.regular = hilbert.NewRegular(s.Basis.Ring.Table, series.Regular)
+	state, err := wire.UnmarshalF4(s.pairs, s.Basis, saved)
+	if s.regular, s.shortfalls, s.scouting = nil, state.Shortfalls, scouting(state.Scouting); len(state.Regular) > 0 {
+		s.regular = hilbert.NewRegular(s.Basis.Ring.Table, state.Regular)
 	}
 	return err
 }

@@ -77,3 +77,15 @@ func TestPairsLeftByAFallSurviveAResume(t *testing.T) {
 	ring, generators := cyclic7(t, 32003)
 	resumesAnywhere(t, ring, generators, false)
 }
+
+func TestScoutingTheNextDegreeChangesNoBasis(t *testing.T) {
+	ring, generators := cyclic7(t, 32003)
+	want, usual := runF4(t, task.Alone(1), ring, generators, false)
+	strategy.ScoutFrom(t, 1)
+	for _, exact := range []bool{false, true} {
+		if got, scouted := runF4(t, task.Alone(2), ring, generators, exact); got != want || scouted.Rounds <= usual.Rounds {
+			t.Errorf("exact %v: same basis %v, in %d rounds where %d are usual", exact, got == want, scouted.Rounds, usual.Rounds)
+		}
+	}
+	resumesAnywhere(t, ring, generators, false)
+}

@@ -15,26 +15,36 @@ func UnmarshalPairs[C any](set *pairs.Set[C], b *basis.Basis[C], data []byte) er
 	return err
 }
 
-// Series is what F4 knows from the Hilbert series.
-type Series struct {
+// F4State is what F4 knows beside its pairs.
+type F4State struct {
 	Regular    []uint32 // the degrees of a regular sequence
 	Shortfalls uint32
+	Scouting
+}
+
+// Scouting is how far F4 has got in looking ahead for a fall in degree.
+type Scouting struct {
+	Fallen bool  // there has been one
+	Halved int64 // the last degree since then whose round has stopped halfway, or 0
+	Due    bool  // the next round takes the degree above that
 }
 
 // MarshalF4 encodes the state of F4.
-func MarshalF4[C any](set *pairs.Set[C], series Series) []byte {
+func MarshalF4[C any](set *pairs.Set[C], state F4State) []byte {
 	encoded := EncodePairs(set)
-	encoded.Regular, encoded.Shortfalls = series.Regular, series.Shortfalls
+	encoded.Regular, encoded.Shortfalls = state.Regular, state.Shortfalls
+	encoded.Fallen, encoded.Halved, encoded.Scout = state.Fallen, state.Halved, state.Due
 	return Marshal(encoded)
 }
 
 // UnmarshalF4 fills an empty set for the basis b.
-func UnmarshalF4[C any](set *pairs.Set[C], b *basis.Basis[C], data []byte) (Series, error) {
+func UnmarshalF4[C any](set *pairs.Set[C], b *basis.Basis[C], data []byte) (F4State, error) {
 	var encoded wirepb.PairSet
 	if err := Unmarshal(data, &encoded); err != nil {
-		return Series{}, err
+		return F4State{}, err
 	}
-	return Series{encoded.GetRegular(), encoded.GetShortfalls()}, RestorePairs(set, b, &encoded)
+	scouting := Scouting{encoded.GetFallen(), encoded.GetHalved(), encoded.GetScout()}
+	return F4State{encoded.GetRegular(), encoded.GetShortfalls(), scouting}, RestorePairs(set, b, &encoded)
 }
 
 // Tally is what Buchberger's algorithm and slimgb count beside their pairs.

@@ -1278,7 +1278,12 @@ type PairSet struct {
 	// Of F4: the degrees of the generators, while the run is that of a regular sequence.
 	Regular []uint32 `protobuf:"varint,6,rep,packed,name=regular,proto3" json:"regular,omitempty"`
 	// Of F4: how many rounds of the cheapest rows have not given all pivots of the present degree.
-	Shortfalls    uint32 `protobuf:"varint,7,opt,name=shortfalls,proto3" json:"shortfalls,omitempty"`
+	Shortfalls uint32 `protobuf:"varint,7,opt,name=shortfalls,proto3" json:"shortfalls,omitempty"`
+	// Of F4: whether a degree has fallen, the last one since then whose round has stopped halfway,
+	// and whether the one above is to be scouted next.
+	Fallen        bool  `protobuf:"varint,8,opt,name=fallen,proto3" json:"fallen,omitempty"`
+	Halved        int64 `protobuf:"varint,9,opt,name=halved,proto3" json:"halved,omitempty"`
+	Scout         bool  `protobuf:"varint,10,opt,name=scout,proto3" json:"scout,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1360,6 +1365,27 @@ func (x *PairSet) GetShortfalls() uint32 {
 		return x.Shortfalls
 	}
 	return 0
+}
+
+func (x *PairSet) GetFallen() bool {
+	if x != nil {
+		return x.Fallen
+	}
+	return false
+}
+
+func (x *PairSet) GetHalved() int64 {
+	if x != nil {
+		return x.Halved
+	}
+	return 0
+}
+
+func (x *PairSet) GetScout() bool {
+	if x != nil {
+		return x.Scout
+	}
+	return false
 }
 
 var File_staircase_v1_algebra_proto protoreflect.FileDescriptor
@@ -1467,7 +1493,7 @@ const file_staircase_v1_algebra_proto_rawDesc = "" +
 	"\x0fzero_reductions\x18\x06 \x01(\x04R\x0ezeroReductions\x12!\n" +
 	"\fthread_tasks\x18\a \x01(\x04R\vthreadTasks\x12\x16\n" +
 	"\x06deltas\x18\b \x01(\rR\x06deltas\x12\x1a\n" +
-	"\bstrategy\x18\t \x01(\fR\bstrategy\"\xb8\x01\n" +
+	"\bstrategy\x18\t \x01(\fR\bstrategy\"\xfe\x01\n" +
 	"\aPairSet\x12\x14\n" +
 	"\x05pairs\x18\x01 \x03(\rR\x05pairs\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\x04R\aproduct\x12\x14\n" +
@@ -1477,7 +1503,11 @@ const file_staircase_v1_algebra_proto_rawDesc = "" +
 	"\aregular\x18\x06 \x03(\rR\aregular\x12\x1e\n" +
 	"\n" +
 	"shortfalls\x18\a \x01(\rR\n" +
-	"shortfallsB Z\x1estaircase/internal/wire/wirepbb\x06proto3"
+	"shortfalls\x12\x16\n" +
+	"\x06fallen\x18\b \x01(\bR\x06fallen\x12\x16\n" +
+	"\x06halved\x18\t \x01(\x03R\x06halved\x12\x14\n" +
+	"\x05scout\x18\n" +
+	" \x01(\bR\x05scoutB Z\x1estaircase/internal/wire/wirepbb\x06proto3"
 
 var (
 	file_staircase_v1_algebra_proto_rawDescOnce sync.Once
