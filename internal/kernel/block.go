@@ -53,7 +53,7 @@ func (b *Block) Bundle(row int, coefficients, multiplier []uint32) {
 }
 
 // AddBundle is AddTo for four rows with one column list, which load and store each cell
-// once between them.
+// once between them. A block that Stacks has AddStack in its place.
 func AddBundle[I ~uint32](b *Block, cells []uint64, columns []I) {
 	if len(columns) > 0 {
 		b.four(&cells[0], first(columns), len(columns), &b.bundle, b.bound)
@@ -69,9 +69,14 @@ func (f *Field) primeBlock(narrow bool, products int) Block {
 	if narrow {
 		k, lanes = k.Narrow(), NarrowLanes
 	}
+	return k.block(lanes)
+}
+
+func (k *Prime) block(lanes int) Block {
 	return Block{
-		Shape: Shape{Lanes: lanes, Values: lanes, Multiplier: Lanes, Cell: lanes, Entry: 1, Column: 1},
-		ends:  &primeEnds{*k.Factor(1), *k.Factor(f.pieces[0] - 1), lanes}, single: k.single, four: k.four, stack: k.stack, stacked: stacked{every: k.every}, bound: k.bound,
+		Shape:  Shape{Lanes: lanes, Values: lanes, Multiplier: Lanes, Cell: lanes, Entry: 1, Column: 1},
+		ends:   &primeEnds{*k.Factor(1), *k.Factor(uint32(k.p - 1)), lanes},
+		single: k.single, stack: k.stack, stacked: stacked{every: k.every}, bound: k.bound,
 	}
 }
 

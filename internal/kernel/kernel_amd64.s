@@ -248,62 +248,6 @@ loop:
 	VZEROUPPER
 	RET
 
-// func narrow4Fold0AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX2
-TEXT ·narrow4Fold0AVX2(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Y0
-	VPMOVZXDQ 16(SI), Y1
-	MOVQ      40(BX), SI
-	VPMOVZXDQ (SI), Y2
-	VPMOVZXDQ 16(SI), Y3
-	MOVQ      48(BX), SI
-	VPMOVZXDQ (SI), Y4
-	VPMOVZXDQ 16(SI), Y5
-	MOVQ      56(BX), SI
-	VPMOVZXDQ (SI), Y6
-	VPMOVZXDQ 16(SI), Y7
-	MOVQ      (BX), SI
-	MOVQ      8(BX), DI
-	MOVQ      16(BX), R8
-	MOVQ      24(BX), BX
-	XORQ      R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Y8
-	VPBROADCASTD (DI)(R9*4), Y9
-	VPBROADCASTD (R8)(R9*4), Y10
-	VPBROADCASTD (BX)(R9*4), Y11
-	VPMULUDQ     Y0, Y8, Y12
-	VPADDQ       (AX)(R10*1), Y12, Y12
-	VPMULUDQ     Y2, Y9, Y13
-	VPADDQ       Y13, Y12, Y12
-	VPMULUDQ     Y4, Y10, Y13
-	VPADDQ       Y13, Y12, Y12
-	VPMULUDQ     Y6, Y11, Y13
-	VPADDQ       Y13, Y12, Y12
-	VMOVDQU      Y12, (AX)(R10*1)
-	VPMULUDQ     Y1, Y8, Y8
-	VPADDQ       32(AX)(R10*1), Y8, Y8
-	VPMULUDQ     Y3, Y9, Y9
-	VPADDQ       Y9, Y8, Y8
-	VPMULUDQ     Y5, Y10, Y9
-	VPADDQ       Y9, Y8, Y8
-	VPMULUDQ     Y7, Y11, Y9
-	VPADDQ       Y9, Y8, Y8
-	VMOVDQU      Y8, 32(AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
 // func prime4Fold2AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 // Requires: AVX, AVX2
 TEXT ·prime4Fold2AVX2(SB), $512-40
@@ -419,71 +363,6 @@ loop:
 	VZEROUPPER
 	RET
 
-// func narrow4Fold2AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX2
-TEXT ·narrow4Fold2AVX2(SB), $0-40
-	MOVQ         acc+0(FP), AX
-	MOVQ         columns+8(FP), CX
-	MOVQ         n+16(FP), DX
-	MOVQ         bundle+24(FP), BX
-	MOVQ         32(BX), SI
-	VPMOVZXDQ    (SI), Y0
-	VPMOVZXDQ    16(SI), Y1
-	MOVQ         40(BX), SI
-	VPMOVZXDQ    (SI), Y2
-	VPMOVZXDQ    16(SI), Y3
-	MOVQ         48(BX), SI
-	VPMOVZXDQ    (SI), Y4
-	VPMOVZXDQ    16(SI), Y5
-	MOVQ         56(BX), SI
-	VPMOVZXDQ    (SI), Y6
-	VPMOVZXDQ    16(SI), Y7
-	VPBROADCASTQ bound+32(FP), Y8
-	MOVQ         (BX), SI
-	MOVQ         8(BX), DI
-	MOVQ         16(BX), R8
-	MOVQ         24(BX), BX
-	XORQ         R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Y9
-	VPBROADCASTD (DI)(R9*4), Y10
-	VPBROADCASTD (R8)(R9*4), Y11
-	VPBROADCASTD (BX)(R9*4), Y12
-	VPMULUDQ     Y0, Y9, Y13
-	VPADDQ       (AX)(R10*1), Y13, Y13
-	VPMULUDQ     Y2, Y10, Y14
-	VPADDQ       Y14, Y13, Y13
-	VPSUBQ       Y8, Y13, Y14
-	VBLENDVPD    Y14, Y13, Y14, Y13
-	VPMULUDQ     Y4, Y11, Y14
-	VPADDQ       Y14, Y13, Y13
-	VPMULUDQ     Y6, Y12, Y14
-	VPADDQ       Y14, Y13, Y13
-	VPSUBQ       Y8, Y13, Y14
-	VBLENDVPD    Y14, Y13, Y14, Y13
-	VMOVDQU      Y13, (AX)(R10*1)
-	VPMULUDQ     Y1, Y9, Y9
-	VPADDQ       32(AX)(R10*1), Y9, Y9
-	VPMULUDQ     Y3, Y10, Y10
-	VPADDQ       Y10, Y9, Y9
-	VPSUBQ       Y8, Y9, Y10
-	VBLENDVPD    Y10, Y9, Y10, Y9
-	VPMULUDQ     Y5, Y11, Y10
-	VPADDQ       Y10, Y9, Y9
-	VPMULUDQ     Y7, Y12, Y10
-	VPADDQ       Y10, Y9, Y9
-	VPSUBQ       Y8, Y9, Y10
-	VBLENDVPD    Y10, Y9, Y10, Y9
-	VMOVDQU      Y9, 32(AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
 // func prime4Fold4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 // Requires: AVX, AVX2
 TEXT ·prime4Fold4AVX2(SB), $512-40
@@ -585,67 +464,6 @@ loop:
 	VPSUBQ       Y0, Y1, Y2
 	VBLENDVPD    Y2, Y1, Y2, Y1
 	VMOVDQU      Y1, 96(AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func narrow4Fold4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX2
-TEXT ·narrow4Fold4AVX2(SB), $0-40
-	MOVQ         acc+0(FP), AX
-	MOVQ         columns+8(FP), CX
-	MOVQ         n+16(FP), DX
-	MOVQ         bundle+24(FP), BX
-	MOVQ         32(BX), SI
-	VPMOVZXDQ    (SI), Y0
-	VPMOVZXDQ    16(SI), Y1
-	MOVQ         40(BX), SI
-	VPMOVZXDQ    (SI), Y2
-	VPMOVZXDQ    16(SI), Y3
-	MOVQ         48(BX), SI
-	VPMOVZXDQ    (SI), Y4
-	VPMOVZXDQ    16(SI), Y5
-	MOVQ         56(BX), SI
-	VPMOVZXDQ    (SI), Y6
-	VPMOVZXDQ    16(SI), Y7
-	VPBROADCASTQ bound+32(FP), Y8
-	MOVQ         (BX), SI
-	MOVQ         8(BX), DI
-	MOVQ         16(BX), R8
-	MOVQ         24(BX), BX
-	XORQ         R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Y9
-	VPBROADCASTD (DI)(R9*4), Y10
-	VPBROADCASTD (R8)(R9*4), Y11
-	VPBROADCASTD (BX)(R9*4), Y12
-	VPMULUDQ     Y0, Y9, Y13
-	VPADDQ       (AX)(R10*1), Y13, Y13
-	VPMULUDQ     Y2, Y10, Y14
-	VPADDQ       Y14, Y13, Y13
-	VPMULUDQ     Y4, Y11, Y14
-	VPADDQ       Y14, Y13, Y13
-	VPMULUDQ     Y6, Y12, Y14
-	VPADDQ       Y14, Y13, Y13
-	VPSUBQ       Y8, Y13, Y14
-	VBLENDVPD    Y14, Y13, Y14, Y13
-	VMOVDQU      Y13, (AX)(R10*1)
-	VPMULUDQ     Y1, Y9, Y9
-	VPADDQ       32(AX)(R10*1), Y9, Y9
-	VPMULUDQ     Y3, Y10, Y10
-	VPADDQ       Y10, Y9, Y9
-	VPMULUDQ     Y5, Y11, Y10
-	VPADDQ       Y10, Y9, Y9
-	VPMULUDQ     Y7, Y12, Y10
-	VPADDQ       Y10, Y9, Y9
-	VPSUBQ       Y8, Y9, Y10
-	VBLENDVPD    Y10, Y9, Y10, Y9
-	VMOVDQU      Y9, 32(AX)(R10*1)
 	ADDQ         $0x01, R9
 	CMPQ         R9, DX
 	JL           loop
@@ -4314,49 +4132,6 @@ loop:
 	VZEROUPPER
 	RET
 
-// func narrow4Fold0AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX512F
-TEXT ·narrow4Fold0AVX512(SB), $0-40
-	MOVQ      acc+0(FP), AX
-	MOVQ      columns+8(FP), CX
-	MOVQ      n+16(FP), DX
-	MOVQ      bundle+24(FP), BX
-	MOVQ      32(BX), SI
-	VPMOVZXDQ (SI), Z0
-	MOVQ      40(BX), SI
-	VPMOVZXDQ (SI), Z1
-	MOVQ      48(BX), SI
-	VPMOVZXDQ (SI), Z2
-	MOVQ      56(BX), SI
-	VPMOVZXDQ (SI), Z3
-	MOVQ      (BX), SI
-	MOVQ      8(BX), DI
-	MOVQ      16(BX), R8
-	MOVQ      24(BX), BX
-	XORQ      R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Z4
-	VPBROADCASTD (DI)(R9*4), Z5
-	VPBROADCASTD (R8)(R9*4), Z6
-	VPBROADCASTD (BX)(R9*4), Z7
-	VPMULUDQ     Z0, Z4, Z4
-	VPADDQ       (AX)(R10*1), Z4, Z4
-	VPMULUDQ     Z1, Z5, Z5
-	VPADDQ       Z5, Z4, Z4
-	VPMULUDQ     Z2, Z6, Z5
-	VPADDQ       Z5, Z4, Z4
-	VPMULUDQ     Z3, Z7, Z5
-	VPADDQ       Z5, Z4, Z4
-	VMOVDQU64    Z4, (AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
 // func prime4Fold2AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 // Requires: AVX, AVX512F
 TEXT ·prime4Fold2AVX512(SB), $0-40
@@ -4422,54 +4197,6 @@ loop:
 	VZEROUPPER
 	RET
 
-// func narrow4Fold2AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX512F
-TEXT ·narrow4Fold2AVX512(SB), $0-40
-	MOVQ         acc+0(FP), AX
-	MOVQ         columns+8(FP), CX
-	MOVQ         n+16(FP), DX
-	MOVQ         bundle+24(FP), BX
-	MOVQ         32(BX), SI
-	VPMOVZXDQ    (SI), Z0
-	MOVQ         40(BX), SI
-	VPMOVZXDQ    (SI), Z1
-	MOVQ         48(BX), SI
-	VPMOVZXDQ    (SI), Z2
-	MOVQ         56(BX), SI
-	VPMOVZXDQ    (SI), Z3
-	VPBROADCASTQ bound+32(FP), Z4
-	MOVQ         (BX), SI
-	MOVQ         8(BX), DI
-	MOVQ         16(BX), R8
-	MOVQ         24(BX), BX
-	XORQ         R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Z5
-	VPBROADCASTD (DI)(R9*4), Z6
-	VPBROADCASTD (R8)(R9*4), Z7
-	VPBROADCASTD (BX)(R9*4), Z8
-	VPMULUDQ     Z0, Z5, Z5
-	VPADDQ       (AX)(R10*1), Z5, Z5
-	VPMULUDQ     Z1, Z6, Z6
-	VPADDQ       Z6, Z5, Z5
-	VPSUBQ       Z4, Z5, Z6
-	VPMINUQ      Z6, Z5, Z5
-	VPMULUDQ     Z2, Z7, Z6
-	VPADDQ       Z6, Z5, Z5
-	VPMULUDQ     Z3, Z8, Z6
-	VPADDQ       Z6, Z5, Z5
-	VPSUBQ       Z4, Z5, Z6
-	VPMINUQ      Z6, Z5, Z5
-	VMOVDQU64    Z5, (AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
 // func prime4Fold4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 // Requires: AVX, AVX512F
 TEXT ·prime4Fold4AVX512(SB), $0-40
@@ -4525,52 +4252,6 @@ loop:
 	VPSUBQ       Z8, Z9, Z10
 	VPMINUQ      Z10, Z9, Z9
 	VMOVDQU64    Z9, 64(AX)(R10*1)
-	ADDQ         $0x01, R9
-	CMPQ         R9, DX
-	JL           loop
-	VZEROUPPER
-	RET
-
-// func narrow4Fold4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-// Requires: AVX, AVX512F
-TEXT ·narrow4Fold4AVX512(SB), $0-40
-	MOVQ         acc+0(FP), AX
-	MOVQ         columns+8(FP), CX
-	MOVQ         n+16(FP), DX
-	MOVQ         bundle+24(FP), BX
-	MOVQ         32(BX), SI
-	VPMOVZXDQ    (SI), Z0
-	MOVQ         40(BX), SI
-	VPMOVZXDQ    (SI), Z1
-	MOVQ         48(BX), SI
-	VPMOVZXDQ    (SI), Z2
-	MOVQ         56(BX), SI
-	VPMOVZXDQ    (SI), Z3
-	VPBROADCASTQ bound+32(FP), Z4
-	MOVQ         (BX), SI
-	MOVQ         8(BX), DI
-	MOVQ         16(BX), R8
-	MOVQ         24(BX), BX
-	XORQ         R9, R9
-
-loop:
-	MOVL         (CX)(R9*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (SI)(R9*4), Z5
-	VPBROADCASTD (DI)(R9*4), Z6
-	VPBROADCASTD (R8)(R9*4), Z7
-	VPBROADCASTD (BX)(R9*4), Z8
-	VPMULUDQ     Z0, Z5, Z5
-	VPADDQ       (AX)(R10*1), Z5, Z5
-	VPMULUDQ     Z1, Z6, Z6
-	VPADDQ       Z6, Z5, Z5
-	VPMULUDQ     Z2, Z7, Z6
-	VPADDQ       Z6, Z5, Z5
-	VPMULUDQ     Z3, Z8, Z6
-	VPADDQ       Z6, Z5, Z5
-	VPSUBQ       Z4, Z5, Z6
-	VPMINUQ      Z6, Z5, Z5
-	VMOVDQU64    Z5, (AX)(R10*1)
 	ADDQ         $0x01, R9
 	CMPQ         R9, DX
 	JL           loop

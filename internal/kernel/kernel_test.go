@@ -167,8 +167,7 @@ func BenchmarkScatter(b *testing.B) {
 	}
 }
 
-func benchmarkScatter(b *testing.B, k Prime, width, rows int) {
-	rng, acc := rand.New(rand.NewPCG(1, 2)), memory.Aligned[uint64](width*Lanes)
+func columnLists(rng *rand.Rand, width int) [][]uint32 {
 	lists := make([][]uint32, 64)
 	for i := range lists {
 		for _, c := range rng.Perm(width)[:min(width/2, 2000)] {
@@ -177,6 +176,12 @@ func benchmarkScatter(b *testing.B, k Prime, width, rows int) {
 		slices.Sort(lists[i])
 		slices.Reverse(lists[i])
 	}
+	return lists
+}
+
+func benchmarkScatter(b *testing.B, k Prime, width, rows int) {
+	rng, acc := rand.New(rand.NewPCG(1, 2)), memory.Aligned[uint64](width*Lanes)
+	lists := columnLists(rng, width)
 	row, m := residues(rng, len(lists[0]), k.p, false), (*Vector)(residues(rng, Lanes, k.p, false))
 	coefficients, multipliers, n := [4][]uint32{row, row, row, row}, [4]*Vector{m, m, m, m}, 0
 	for ; b.Loop(); n++ {

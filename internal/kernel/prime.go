@@ -53,12 +53,11 @@ func (r *routines) prime(p, products uint64) Prime {
 	return Prime{p: p, bound: bound, single: r.single[how], four: r.four[how], stack: r.stack, every: every, dense: r.dense[how], tile: r.tile[how], set: r, how: how}
 }
 
-// Narrow returns routines whose AddRow and AddRows work on a narrow block, by the
-// first lanes of their multipliers.
+// Narrow returns routines whose AddRow and stacks work on a narrow block, by the
+// first lanes of their multipliers. They have no AddRows.
 func (k *Prime) Narrow() Prime {
 	narrow := *k
-	narrow.single, narrow.four = k.set.narrowSingle[k.how], k.set.narrowFour[k.how]
-	narrow.stack = k.set.narrowStack
+	narrow.single, narrow.four, narrow.stack = k.set.narrowSingle[k.how], nil, k.set.narrowStack
 	return narrow
 }
 

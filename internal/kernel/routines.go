@@ -25,23 +25,23 @@ const (
 
 // routines is one implementation of everything.
 type routines struct {
-	name                     string
-	single                   [3]scatter // by folding
-	four                     [3]scatter
-	stack, narrowStack       stack
-	dense                    [3]dense
-	tile                     [3]tile
-	pack                     func(panel, source *uint32, strips int)
-	product                  productRoutine
-	widen                    func(acc *uint64, src *uint32, n int)
-	carry                    func(words, carry, sums *uint64)
-	survey                   func(src *uint32, n int, lanes *[2][8]uint32)
-	narrowSingle, narrowFour [3]scatter           // on half the lanes
-	digits                   [Terms]digitsRoutine // by the number of terms, from 1
-	divide                   divideRoutine
-	limbs                    [2]limbsRoutine // for 1 and Limbs numbers
-	drain                    func(dst *uint32, acc *uint64, n int, constants *[6]uint64) bool
-	bits                     [2]scatter // for 1 and 4 rows
+	name               string
+	single             [3]scatter // by folding
+	four               [3]scatter
+	stack, narrowStack stack
+	dense              [3]dense
+	tile               [3]tile
+	pack               func(panel, source *uint32, strips int)
+	product            productRoutine
+	widen              func(acc *uint64, src *uint32, n int)
+	carry              func(words, carry, sums *uint64)
+	survey             func(src *uint32, n int, lanes *[2][8]uint32)
+	narrowSingle       [3]scatter           // on half the lanes
+	digits             [Terms]digitsRoutine // by the number of terms, from 1
+	divide             divideRoutine
+	limbs              [2]limbsRoutine // for 1 and Limbs numbers
+	drain              func(dst *uint32, acc *uint64, n int, constants *[6]uint64) bool
+	bits               [2]scatter // for 1 and 4 rows
 }
 
 // available lists what this processor can run, the Go twins first and the

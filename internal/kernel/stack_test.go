@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -16,7 +17,7 @@ func TestStacksMatchPlainArithmetic(t *testing.T) {
 				if depth%3 == 0 {
 					k, lanes = k.Narrow(), NarrowLanes
 				}
-				b := Block{Shape: Shape{Lanes: lanes}, stack: k.stack, stacked: stacked{every: k.every}, bound: k.bound}
+				b := k.block(lanes)
 				cells, want := memory.Aligned[uint64](width*lanes), make([]uint64, width*lanes)
 				for i := range cells {
 					cells[i], want[i] = k.bound-1, p-1
@@ -44,4 +45,26 @@ func TestStacksMatchPlainArithmetic(t *testing.T) {
 			}
 		}
 	})
+}
+
+// BenchmarkScatterStacks is BenchmarkScatter for full stacks.
+func BenchmarkScatterStacks(b *testing.B) {
+	for _, set := range available {
+		for _, p := range []uint64{32003, 1073741827, 2147483647} {
+			for _, width := range []int{256, 4096, 72000} {
+				b.Run(fmt.Sprintf("%s/p=%d/columns=%d", set.name, p, width), func(b *testing.B) {
+					k, rng := set.prime(p, 1<<30), rand.New(rand.NewPCG(1, 2))
+					block, cells, lists := k.block(Lanes), memory.Aligned[uint64](width*Lanes), columnLists(rng, width)
+					row, multiplier, n := residues(rng, len(lists[0]), p, false), residues(rng, Lanes, p, false), 0
+					for ; b.Loop(); n++ {
+						for range StackRows {
+							block.Stack(row, multiplier)
+						}
+						AddStack(&block, cells, lists[n%len(lists)])
+					}
+					b.ReportMetric(float64(n*len(row)*StackRows*Lanes)/b.Elapsed().Seconds()/1e9, "Gmadd/s")
+				})
+			}
+		}
+	}
 }

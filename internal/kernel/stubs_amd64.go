@@ -20,19 +20,10 @@ func narrow1Fold1AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, b
 func prime4Fold0AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
-func narrow4Fold0AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
 func prime4Fold2AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
-func narrow4Fold2AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
 func prime4Fold4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func narrow4Fold4AVX2(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
 func denseFold0AVX2(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bound uint64)
@@ -95,19 +86,10 @@ func narrow1Fold1AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32,
 func prime4Fold0AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
-func narrow4Fold0AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
 func prime4Fold2AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
-func narrow4Fold2AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
 func prime4Fold4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
-
-//go:noescape
-func narrow4Fold4AVX512(acc *uint64, columns *uint32, n int, bundle *[8]*uint32, bound uint64)
 
 //go:noescape
 func denseFold0AVX512(acc *uint64, n int, rows *[4]*uint32, factors *[4]uint64, bound uint64)

@@ -81,8 +81,6 @@ func TestNarrowBlocksAreHalfOfWideOnes(t *testing.T) {
 			for range 20 {
 				AddRow(&k, wideAcc, columns, row, &m)
 				AddRow(&narrow, narrowAcc, columns, row, &m)
-				AddRows(&k, wideAcc, columns, &[4][]uint32{row, row, row, row}, &[4]*Vector{&m, &m, &m, &m})
-				AddRows(&narrow, narrowAcc, columns, &[4][]uint32{row, row, row, row}, &[4]*Vector{&m, &m, &m, &m})
 			}
 			for column := range 5 {
 				if !slices.Equal(narrowAcc[column*NarrowLanes:][:NarrowLanes], wideAcc[column*Lanes:][:NarrowLanes]) {

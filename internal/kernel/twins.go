@@ -18,7 +18,6 @@ var twins = routines{
 	carry:        carryTwin,
 	survey:       surveyTwin,
 	narrowSingle: [3]scatter{primeTwin(NarrowLanes, 1, 0), primeTwin(NarrowLanes, 1, 1), primeTwin(NarrowLanes, 1, 1)},
-	narrowFour:   [3]scatter{primeTwin(NarrowLanes, 4, 0), primeTwin(NarrowLanes, 4, 2), primeTwin(NarrowLanes, 4, 4)},
 	digits:       [Terms]digitsRoutine{digitsTwin(1), digitsTwin(2), digitsTwin(3), digitsTwin(4), digitsTwin(5), digitsTwin(6), digitsTwin(7), digitsTwin(8)},
 	divide:       divideTwin,
 	limbs:        [2]limbsRoutine{limbsTwin(1), limbsTwin(Limbs)},

@@ -286,7 +286,9 @@ func main() {
 		for _, form := range [][2]int{{1, 0}, {1, 1}, {4, 0}, {4, 2}, {4, 4}} {
 			rows, every := form[0], form[1]
 			w.scatter(shape{name: fmt.Sprintf("prime%dFold%d", rows, every), lanes: 16, rows: rows, every: every})
-			w.scatter(shape{name: fmt.Sprintf("narrow%dFold%d", rows, every), lanes: 8, rows: rows, every: every})
+			if rows == 1 {
+				w.scatter(shape{name: fmt.Sprintf("narrow1Fold%d", every), lanes: 8, rows: 1, every: every})
+			}
 		}
 		for _, every := range []int{0, 2, 4} {
 			w.dense(fmt.Sprintf("denseFold%d", every), every)
