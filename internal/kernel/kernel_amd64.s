@@ -10340,52 +10340,57 @@ TEXT ·digits1AVX2(SB), NOSPLIT, $8-72
 	MOVQ (CX), CX
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), DX
-	MOVQ      blocks+0(FP), BX
-	MOVQ      (BX)(DX*8), BX
+	ADDQ      $0x01, DX
+	CMPQ      DX, count+8(FP)
+	JG        below1
+	MOVQ      (SP), DX
+	ADDQ      $0x00, DX
 	IMULQ     blockStep+56(FP), DX
-	MOVQ      factors+48(FP), SI
-	VPMOVZXDQ (SI)(DX*4), Y0
-	MOVQ      start+24(FP), DX
-	MOVQ      end+32(FP), SI
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Y0
+	MOVQ      blocks+0(FP), DX
+	MOVQ      (SP), BX
+	MOVQ      (DX)(BX*8), DX
+	MOVQ      start+24(FP), BX
 
-entry0:
-	MOVL         (AX)(DX*4), DI
-	SHLQ         $0x06, DI
-	VPBROADCASTD (CX)(DX*4), Y1
+entry1_0:
+	MOVL         (AX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VPBROADCASTD (CX)(BX*4), Y1
 	VPMULDQ      Y0, Y1, Y1
-	VMOVDQU      (BX)(DI*1), Y2
+	VMOVDQU      (DX)(SI*1), Y2
 	VPSUBQ       Y1, Y2, Y2
-	VMOVDQU      Y2, (BX)(DI*1)
-	INCQ         DX
-	CMPQ         DX, SI
-	JL           entry0
+	VMOVDQU      Y2, (DX)(SI*1)
+	INCQ         BX
+	CMPQ         BX, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), DX
-	MOVQ         blocks+0(FP), BX
-	MOVQ         (BX)(DX*8), BX
+	ADDQ         $0x00, DX
 	IMULQ        blockStep+56(FP), DX
-	MOVQ         factors+48(FP), SI
-	VPMOVZXDQ    16(SI)(DX*4), Y0
-	MOVQ         start+24(FP), DX
-	MOVQ         end+32(FP), SI
+	MOVQ         factors+48(FP), BX
+	VPMOVZXDQ    16(BX)(DX*4), Y0
+	MOVQ         blocks+0(FP), DX
+	MOVQ         (SP), BX
+	MOVQ         (DX)(BX*8), DX
+	MOVQ         start+24(FP), BX
 
-entry4:
-	MOVL         (AX)(DX*4), DI
-	SHLQ         $0x06, DI
-	VPBROADCASTD (CX)(DX*4), Y1
+entry1_4:
+	MOVL         (AX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VPBROADCASTD (CX)(BX*4), Y1
 	VPMULDQ      Y0, Y1, Y1
-	VMOVDQU      32(BX)(DI*1), Y2
+	VMOVDQU      32(DX)(SI*1), Y2
 	VPSUBQ       Y1, Y2, Y2
-	VMOVDQU      Y2, 32(BX)(DI*1)
-	INCQ         DX
-	CMPQ         DX, SI
-	JL           entry4
-	MOVQ         (SP), DX
-	INCQ         DX
-	MOVQ         DX, (SP)
-	CMPQ         DX, count+8(FP)
-	JL           block
+	VMOVDQU      Y2, 32(DX)(SI*1)
+	INCQ         BX
+	CMPQ         BX, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -10399,62 +10404,67 @@ TEXT ·digits2AVX2(SB), NOSPLIT, $8-72
 	MOVQ 8(DX), DX
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), BX
-	MOVQ      blocks+0(FP), SI
-	MOVQ      (SI)(BX*8), SI
+	ADDQ      $0x01, BX
+	CMPQ      BX, count+8(FP)
+	JG        below1
+	MOVQ      (SP), BX
+	ADDQ      $0x00, BX
 	IMULQ     blockStep+56(FP), BX
-	MOVQ      factors+48(FP), DI
-	VPMOVZXDQ (DI)(BX*4), Y0
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Y0
 	ADDQ      termStep+64(FP), BX
-	VPMOVZXDQ (DI)(BX*4), Y1
-	MOVQ      start+24(FP), BX
-	MOVQ      end+32(FP), DI
+	VPMOVZXDQ (SI)(BX*4), Y1
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (SP), SI
+	MOVQ      (BX)(SI*8), BX
+	MOVQ      start+24(FP), SI
 
-entry0:
-	MOVL         (AX)(BX*4), R8
-	SHLQ         $0x06, R8
-	VPBROADCASTD (CX)(BX*4), Y2
+entry1_0:
+	MOVL         (AX)(SI*4), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (CX)(SI*4), Y2
 	VPMULDQ      Y0, Y2, Y2
-	VPBROADCASTD (DX)(BX*4), Y3
+	VPBROADCASTD (DX)(SI*4), Y3
 	VPMULDQ      Y1, Y3, Y3
 	VPADDQ       Y3, Y2, Y2
-	VMOVDQU      (SI)(R8*1), Y3
+	VMOVDQU      (BX)(DI*1), Y3
 	VPSUBQ       Y2, Y3, Y3
-	VMOVDQU      Y3, (SI)(R8*1)
-	INCQ         BX
-	CMPQ         BX, DI
-	JL           entry0
+	VMOVDQU      Y3, (BX)(DI*1)
+	INCQ         SI
+	CMPQ         SI, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), BX
-	MOVQ         blocks+0(FP), SI
-	MOVQ         (SI)(BX*8), SI
+	ADDQ         $0x00, BX
 	IMULQ        blockStep+56(FP), BX
-	MOVQ         factors+48(FP), DI
-	VPMOVZXDQ    16(DI)(BX*4), Y0
+	MOVQ         factors+48(FP), SI
+	VPMOVZXDQ    16(SI)(BX*4), Y0
 	ADDQ         termStep+64(FP), BX
-	VPMOVZXDQ    16(DI)(BX*4), Y1
-	MOVQ         start+24(FP), BX
-	MOVQ         end+32(FP), DI
+	VPMOVZXDQ    16(SI)(BX*4), Y1
+	MOVQ         blocks+0(FP), BX
+	MOVQ         (SP), SI
+	MOVQ         (BX)(SI*8), BX
+	MOVQ         start+24(FP), SI
 
-entry4:
-	MOVL         (AX)(BX*4), R8
-	SHLQ         $0x06, R8
-	VPBROADCASTD (CX)(BX*4), Y2
+entry1_4:
+	MOVL         (AX)(SI*4), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (CX)(SI*4), Y2
 	VPMULDQ      Y0, Y2, Y2
-	VPBROADCASTD (DX)(BX*4), Y3
+	VPBROADCASTD (DX)(SI*4), Y3
 	VPMULDQ      Y1, Y3, Y3
 	VPADDQ       Y3, Y2, Y2
-	VMOVDQU      32(SI)(R8*1), Y3
+	VMOVDQU      32(BX)(DI*1), Y3
 	VPSUBQ       Y2, Y3, Y3
-	VMOVDQU      Y3, 32(SI)(R8*1)
-	INCQ         BX
-	CMPQ         BX, DI
-	JL           entry4
-	MOVQ         (SP), BX
-	INCQ         BX
-	MOVQ         BX, (SP)
-	CMPQ         BX, count+8(FP)
-	JL           block
+	VMOVDQU      Y3, 32(BX)(DI*1)
+	INCQ         SI
+	CMPQ         SI, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -10470,72 +10480,77 @@ TEXT ·digits3AVX2(SB), NOSPLIT, $8-72
 	MOVQ 16(BX), BX
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), SI
-	MOVQ      blocks+0(FP), DI
-	MOVQ      (DI)(SI*8), DI
+	ADDQ      $0x01, SI
+	CMPQ      SI, count+8(FP)
+	JG        below1
+	MOVQ      (SP), SI
+	ADDQ      $0x00, SI
 	IMULQ     blockStep+56(FP), SI
-	MOVQ      factors+48(FP), R8
-	VPMOVZXDQ (R8)(SI*4), Y0
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Y0
 	ADDQ      termStep+64(FP), SI
-	VPMOVZXDQ (R8)(SI*4), Y1
+	VPMOVZXDQ (DI)(SI*4), Y1
 	ADDQ      termStep+64(FP), SI
-	VPMOVZXDQ (R8)(SI*4), Y2
-	MOVQ      start+24(FP), SI
-	MOVQ      end+32(FP), R8
+	VPMOVZXDQ (DI)(SI*4), Y2
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SP), DI
+	MOVQ      (SI)(DI*8), SI
+	MOVQ      start+24(FP), DI
 
-entry0:
-	MOVL         (AX)(SI*4), R9
-	SHLQ         $0x06, R9
-	VPBROADCASTD (CX)(SI*4), Y3
+entry1_0:
+	MOVL         (AX)(DI*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(DI*4), Y3
 	VPMULDQ      Y0, Y3, Y3
-	VPBROADCASTD (DX)(SI*4), Y4
+	VPBROADCASTD (DX)(DI*4), Y4
 	VPMULDQ      Y1, Y4, Y4
 	VPADDQ       Y4, Y3, Y3
-	VPBROADCASTD (BX)(SI*4), Y4
+	VPBROADCASTD (BX)(DI*4), Y4
 	VPMULDQ      Y2, Y4, Y4
 	VPADDQ       Y4, Y3, Y3
-	VMOVDQU      (DI)(R9*1), Y4
+	VMOVDQU      (SI)(R8*1), Y4
 	VPSUBQ       Y3, Y4, Y4
-	VMOVDQU      Y4, (DI)(R9*1)
-	INCQ         SI
-	CMPQ         SI, R8
-	JL           entry0
+	VMOVDQU      Y4, (SI)(R8*1)
+	INCQ         DI
+	CMPQ         DI, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), SI
-	MOVQ         blocks+0(FP), DI
-	MOVQ         (DI)(SI*8), DI
+	ADDQ         $0x00, SI
 	IMULQ        blockStep+56(FP), SI
-	MOVQ         factors+48(FP), R8
-	VPMOVZXDQ    16(R8)(SI*4), Y0
+	MOVQ         factors+48(FP), DI
+	VPMOVZXDQ    16(DI)(SI*4), Y0
 	ADDQ         termStep+64(FP), SI
-	VPMOVZXDQ    16(R8)(SI*4), Y1
+	VPMOVZXDQ    16(DI)(SI*4), Y1
 	ADDQ         termStep+64(FP), SI
-	VPMOVZXDQ    16(R8)(SI*4), Y2
-	MOVQ         start+24(FP), SI
-	MOVQ         end+32(FP), R8
+	VPMOVZXDQ    16(DI)(SI*4), Y2
+	MOVQ         blocks+0(FP), SI
+	MOVQ         (SP), DI
+	MOVQ         (SI)(DI*8), SI
+	MOVQ         start+24(FP), DI
 
-entry4:
-	MOVL         (AX)(SI*4), R9
-	SHLQ         $0x06, R9
-	VPBROADCASTD (CX)(SI*4), Y3
+entry1_4:
+	MOVL         (AX)(DI*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(DI*4), Y3
 	VPMULDQ      Y0, Y3, Y3
-	VPBROADCASTD (DX)(SI*4), Y4
+	VPBROADCASTD (DX)(DI*4), Y4
 	VPMULDQ      Y1, Y4, Y4
 	VPADDQ       Y4, Y3, Y3
-	VPBROADCASTD (BX)(SI*4), Y4
+	VPBROADCASTD (BX)(DI*4), Y4
 	VPMULDQ      Y2, Y4, Y4
 	VPADDQ       Y4, Y3, Y3
-	VMOVDQU      32(DI)(R9*1), Y4
+	VMOVDQU      32(SI)(R8*1), Y4
 	VPSUBQ       Y3, Y4, Y4
-	VMOVDQU      Y4, 32(DI)(R9*1)
-	INCQ         SI
-	CMPQ         SI, R8
-	JL           entry4
-	MOVQ         (SP), SI
-	INCQ         SI
-	MOVQ         SI, (SP)
-	CMPQ         SI, count+8(FP)
-	JL           block
+	VMOVDQU      Y4, 32(SI)(R8*1)
+	INCQ         DI
+	CMPQ         DI, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -10553,82 +10568,87 @@ TEXT ·digits4AVX2(SB), NOSPLIT, $8-72
 	MOVQ 24(SI), SI
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), DI
-	MOVQ      blocks+0(FP), R8
-	MOVQ      (R8)(DI*8), R8
+	ADDQ      $0x01, DI
+	CMPQ      DI, count+8(FP)
+	JG        below1
+	MOVQ      (SP), DI
+	ADDQ      $0x00, DI
 	IMULQ     blockStep+56(FP), DI
-	MOVQ      factors+48(FP), R9
-	VPMOVZXDQ (R9)(DI*4), Y0
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Y0
 	ADDQ      termStep+64(FP), DI
-	VPMOVZXDQ (R9)(DI*4), Y1
+	VPMOVZXDQ (R8)(DI*4), Y1
 	ADDQ      termStep+64(FP), DI
-	VPMOVZXDQ (R9)(DI*4), Y2
+	VPMOVZXDQ (R8)(DI*4), Y2
 	ADDQ      termStep+64(FP), DI
-	VPMOVZXDQ (R9)(DI*4), Y3
-	MOVQ      start+24(FP), DI
-	MOVQ      end+32(FP), R9
+	VPMOVZXDQ (R8)(DI*4), Y3
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (SP), R8
+	MOVQ      (DI)(R8*8), DI
+	MOVQ      start+24(FP), R8
 
-entry0:
-	MOVL         (AX)(DI*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (CX)(DI*4), Y4
+entry1_0:
+	MOVL         (AX)(R8*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(R8*4), Y4
 	VPMULDQ      Y0, Y4, Y4
-	VPBROADCASTD (DX)(DI*4), Y5
+	VPBROADCASTD (DX)(R8*4), Y5
 	VPMULDQ      Y1, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
-	VPBROADCASTD (BX)(DI*4), Y5
+	VPBROADCASTD (BX)(R8*4), Y5
 	VPMULDQ      Y2, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
-	VPBROADCASTD (SI)(DI*4), Y5
+	VPBROADCASTD (SI)(R8*4), Y5
 	VPMULDQ      Y3, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
-	VMOVDQU      (R8)(R10*1), Y5
+	VMOVDQU      (DI)(R9*1), Y5
 	VPSUBQ       Y4, Y5, Y5
-	VMOVDQU      Y5, (R8)(R10*1)
-	INCQ         DI
-	CMPQ         DI, R9
-	JL           entry0
+	VMOVDQU      Y5, (DI)(R9*1)
+	INCQ         R8
+	CMPQ         R8, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), DI
-	MOVQ         blocks+0(FP), R8
-	MOVQ         (R8)(DI*8), R8
+	ADDQ         $0x00, DI
 	IMULQ        blockStep+56(FP), DI
-	MOVQ         factors+48(FP), R9
-	VPMOVZXDQ    16(R9)(DI*4), Y0
+	MOVQ         factors+48(FP), R8
+	VPMOVZXDQ    16(R8)(DI*4), Y0
 	ADDQ         termStep+64(FP), DI
-	VPMOVZXDQ    16(R9)(DI*4), Y1
+	VPMOVZXDQ    16(R8)(DI*4), Y1
 	ADDQ         termStep+64(FP), DI
-	VPMOVZXDQ    16(R9)(DI*4), Y2
+	VPMOVZXDQ    16(R8)(DI*4), Y2
 	ADDQ         termStep+64(FP), DI
-	VPMOVZXDQ    16(R9)(DI*4), Y3
-	MOVQ         start+24(FP), DI
-	MOVQ         end+32(FP), R9
+	VPMOVZXDQ    16(R8)(DI*4), Y3
+	MOVQ         blocks+0(FP), DI
+	MOVQ         (SP), R8
+	MOVQ         (DI)(R8*8), DI
+	MOVQ         start+24(FP), R8
 
-entry4:
-	MOVL         (AX)(DI*4), R10
-	SHLQ         $0x06, R10
-	VPBROADCASTD (CX)(DI*4), Y4
+entry1_4:
+	MOVL         (AX)(R8*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(R8*4), Y4
 	VPMULDQ      Y0, Y4, Y4
-	VPBROADCASTD (DX)(DI*4), Y5
+	VPBROADCASTD (DX)(R8*4), Y5
 	VPMULDQ      Y1, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
-	VPBROADCASTD (BX)(DI*4), Y5
+	VPBROADCASTD (BX)(R8*4), Y5
 	VPMULDQ      Y2, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
-	VPBROADCASTD (SI)(DI*4), Y5
+	VPBROADCASTD (SI)(R8*4), Y5
 	VPMULDQ      Y3, Y5, Y5
 	VPADDQ       Y5, Y4, Y4
-	VMOVDQU      32(R8)(R10*1), Y5
+	VMOVDQU      32(DI)(R9*1), Y5
 	VPSUBQ       Y4, Y5, Y5
-	VMOVDQU      Y5, 32(R8)(R10*1)
-	INCQ         DI
-	CMPQ         DI, R9
-	JL           entry4
-	MOVQ         (SP), DI
-	INCQ         DI
-	MOVQ         DI, (SP)
-	CMPQ         DI, count+8(FP)
-	JL           block
+	VMOVDQU      Y5, 32(DI)(R9*1)
+	INCQ         R8
+	CMPQ         R8, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -10648,92 +10668,97 @@ TEXT ·digits5AVX2(SB), NOSPLIT, $8-72
 	MOVQ 32(DI), DI
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), R8
-	MOVQ      blocks+0(FP), R9
-	MOVQ      (R9)(R8*8), R9
+	ADDQ      $0x01, R8
+	CMPQ      R8, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R8
+	ADDQ      $0x00, R8
 	IMULQ     blockStep+56(FP), R8
-	MOVQ      factors+48(FP), R10
-	VPMOVZXDQ (R10)(R8*4), Y0
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Y0
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Y1
+	VPMOVZXDQ (R9)(R8*4), Y1
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Y2
+	VPMOVZXDQ (R9)(R8*4), Y2
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Y3
+	VPMOVZXDQ (R9)(R8*4), Y3
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Y4
-	MOVQ      start+24(FP), R8
-	MOVQ      end+32(FP), R10
+	VPMOVZXDQ (R9)(R8*4), Y4
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (SP), R9
+	MOVQ      (R8)(R9*8), R8
+	MOVQ      start+24(FP), R9
 
-entry0:
-	MOVL         (AX)(R8*4), R11
-	SHLQ         $0x06, R11
-	VPBROADCASTD (CX)(R8*4), Y5
+entry1_0:
+	MOVL         (AX)(R9*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(R9*4), Y5
 	VPMULDQ      Y0, Y5, Y5
-	VPBROADCASTD (DX)(R8*4), Y6
+	VPBROADCASTD (DX)(R9*4), Y6
 	VPMULDQ      Y1, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VPBROADCASTD (BX)(R8*4), Y6
+	VPBROADCASTD (BX)(R9*4), Y6
 	VPMULDQ      Y2, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VPBROADCASTD (SI)(R8*4), Y6
+	VPBROADCASTD (SI)(R9*4), Y6
 	VPMULDQ      Y3, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VPBROADCASTD (DI)(R8*4), Y6
+	VPBROADCASTD (DI)(R9*4), Y6
 	VPMULDQ      Y4, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VMOVDQU      (R9)(R11*1), Y6
+	VMOVDQU      (R8)(R10*1), Y6
 	VPSUBQ       Y5, Y6, Y6
-	VMOVDQU      Y6, (R9)(R11*1)
-	INCQ         R8
-	CMPQ         R8, R10
-	JL           entry0
+	VMOVDQU      Y6, (R8)(R10*1)
+	INCQ         R9
+	CMPQ         R9, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), R8
-	MOVQ         blocks+0(FP), R9
-	MOVQ         (R9)(R8*8), R9
+	ADDQ         $0x00, R8
 	IMULQ        blockStep+56(FP), R8
-	MOVQ         factors+48(FP), R10
-	VPMOVZXDQ    16(R10)(R8*4), Y0
+	MOVQ         factors+48(FP), R9
+	VPMOVZXDQ    16(R9)(R8*4), Y0
 	ADDQ         termStep+64(FP), R8
-	VPMOVZXDQ    16(R10)(R8*4), Y1
+	VPMOVZXDQ    16(R9)(R8*4), Y1
 	ADDQ         termStep+64(FP), R8
-	VPMOVZXDQ    16(R10)(R8*4), Y2
+	VPMOVZXDQ    16(R9)(R8*4), Y2
 	ADDQ         termStep+64(FP), R8
-	VPMOVZXDQ    16(R10)(R8*4), Y3
+	VPMOVZXDQ    16(R9)(R8*4), Y3
 	ADDQ         termStep+64(FP), R8
-	VPMOVZXDQ    16(R10)(R8*4), Y4
-	MOVQ         start+24(FP), R8
-	MOVQ         end+32(FP), R10
+	VPMOVZXDQ    16(R9)(R8*4), Y4
+	MOVQ         blocks+0(FP), R8
+	MOVQ         (SP), R9
+	MOVQ         (R8)(R9*8), R8
+	MOVQ         start+24(FP), R9
 
-entry4:
-	MOVL         (AX)(R8*4), R11
-	SHLQ         $0x06, R11
-	VPBROADCASTD (CX)(R8*4), Y5
+entry1_4:
+	MOVL         (AX)(R9*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(R9*4), Y5
 	VPMULDQ      Y0, Y5, Y5
-	VPBROADCASTD (DX)(R8*4), Y6
+	VPBROADCASTD (DX)(R9*4), Y6
 	VPMULDQ      Y1, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VPBROADCASTD (BX)(R8*4), Y6
+	VPBROADCASTD (BX)(R9*4), Y6
 	VPMULDQ      Y2, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VPBROADCASTD (SI)(R8*4), Y6
+	VPBROADCASTD (SI)(R9*4), Y6
 	VPMULDQ      Y3, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VPBROADCASTD (DI)(R8*4), Y6
+	VPBROADCASTD (DI)(R9*4), Y6
 	VPMULDQ      Y4, Y6, Y6
 	VPADDQ       Y6, Y5, Y5
-	VMOVDQU      32(R9)(R11*1), Y6
+	VMOVDQU      32(R8)(R10*1), Y6
 	VPSUBQ       Y5, Y6, Y6
-	VMOVDQU      Y6, 32(R9)(R11*1)
-	INCQ         R8
-	CMPQ         R8, R10
-	JL           entry4
-	MOVQ         (SP), R8
-	INCQ         R8
-	MOVQ         R8, (SP)
-	CMPQ         R8, count+8(FP)
-	JL           block
+	VMOVDQU      Y6, 32(R8)(R10*1)
+	INCQ         R9
+	CMPQ         R9, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -10755,102 +10780,107 @@ TEXT ·digits6AVX2(SB), NOSPLIT, $8-72
 	MOVQ 40(R8), R8
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), R9
-	MOVQ      blocks+0(FP), R10
-	MOVQ      (R10)(R9*8), R10
+	ADDQ      $0x01, R9
+	CMPQ      R9, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R9
+	ADDQ      $0x00, R9
 	IMULQ     blockStep+56(FP), R9
-	MOVQ      factors+48(FP), R11
-	VPMOVZXDQ (R11)(R9*4), Y0
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Y0
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Y1
+	VPMOVZXDQ (R10)(R9*4), Y1
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Y2
+	VPMOVZXDQ (R10)(R9*4), Y2
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Y3
+	VPMOVZXDQ (R10)(R9*4), Y3
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Y4
+	VPMOVZXDQ (R10)(R9*4), Y4
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Y5
-	MOVQ      start+24(FP), R9
-	MOVQ      end+32(FP), R11
+	VPMOVZXDQ (R10)(R9*4), Y5
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (SP), R10
+	MOVQ      (R9)(R10*8), R9
+	MOVQ      start+24(FP), R10
 
-entry0:
-	MOVL         (AX)(R9*4), R12
-	SHLQ         $0x06, R12
-	VPBROADCASTD (CX)(R9*4), Y6
+entry1_0:
+	MOVL         (AX)(R10*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R10*4), Y6
 	VPMULDQ      Y0, Y6, Y6
-	VPBROADCASTD (DX)(R9*4), Y7
+	VPBROADCASTD (DX)(R10*4), Y7
 	VPMULDQ      Y1, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (BX)(R9*4), Y7
+	VPBROADCASTD (BX)(R10*4), Y7
 	VPMULDQ      Y2, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (SI)(R9*4), Y7
+	VPBROADCASTD (SI)(R10*4), Y7
 	VPMULDQ      Y3, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (DI)(R9*4), Y7
+	VPBROADCASTD (DI)(R10*4), Y7
 	VPMULDQ      Y4, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (R8)(R9*4), Y7
+	VPBROADCASTD (R8)(R10*4), Y7
 	VPMULDQ      Y5, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VMOVDQU      (R10)(R12*1), Y7
+	VMOVDQU      (R9)(R11*1), Y7
 	VPSUBQ       Y6, Y7, Y7
-	VMOVDQU      Y7, (R10)(R12*1)
-	INCQ         R9
-	CMPQ         R9, R11
-	JL           entry0
+	VMOVDQU      Y7, (R9)(R11*1)
+	INCQ         R10
+	CMPQ         R10, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), R9
-	MOVQ         blocks+0(FP), R10
-	MOVQ         (R10)(R9*8), R10
+	ADDQ         $0x00, R9
 	IMULQ        blockStep+56(FP), R9
-	MOVQ         factors+48(FP), R11
-	VPMOVZXDQ    16(R11)(R9*4), Y0
+	MOVQ         factors+48(FP), R10
+	VPMOVZXDQ    16(R10)(R9*4), Y0
 	ADDQ         termStep+64(FP), R9
-	VPMOVZXDQ    16(R11)(R9*4), Y1
+	VPMOVZXDQ    16(R10)(R9*4), Y1
 	ADDQ         termStep+64(FP), R9
-	VPMOVZXDQ    16(R11)(R9*4), Y2
+	VPMOVZXDQ    16(R10)(R9*4), Y2
 	ADDQ         termStep+64(FP), R9
-	VPMOVZXDQ    16(R11)(R9*4), Y3
+	VPMOVZXDQ    16(R10)(R9*4), Y3
 	ADDQ         termStep+64(FP), R9
-	VPMOVZXDQ    16(R11)(R9*4), Y4
+	VPMOVZXDQ    16(R10)(R9*4), Y4
 	ADDQ         termStep+64(FP), R9
-	VPMOVZXDQ    16(R11)(R9*4), Y5
-	MOVQ         start+24(FP), R9
-	MOVQ         end+32(FP), R11
+	VPMOVZXDQ    16(R10)(R9*4), Y5
+	MOVQ         blocks+0(FP), R9
+	MOVQ         (SP), R10
+	MOVQ         (R9)(R10*8), R9
+	MOVQ         start+24(FP), R10
 
-entry4:
-	MOVL         (AX)(R9*4), R12
-	SHLQ         $0x06, R12
-	VPBROADCASTD (CX)(R9*4), Y6
+entry1_4:
+	MOVL         (AX)(R10*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R10*4), Y6
 	VPMULDQ      Y0, Y6, Y6
-	VPBROADCASTD (DX)(R9*4), Y7
+	VPBROADCASTD (DX)(R10*4), Y7
 	VPMULDQ      Y1, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (BX)(R9*4), Y7
+	VPBROADCASTD (BX)(R10*4), Y7
 	VPMULDQ      Y2, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (SI)(R9*4), Y7
+	VPBROADCASTD (SI)(R10*4), Y7
 	VPMULDQ      Y3, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (DI)(R9*4), Y7
+	VPBROADCASTD (DI)(R10*4), Y7
 	VPMULDQ      Y4, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTD (R8)(R9*4), Y7
+	VPBROADCASTD (R8)(R10*4), Y7
 	VPMULDQ      Y5, Y7, Y7
 	VPADDQ       Y7, Y6, Y6
-	VMOVDQU      32(R10)(R12*1), Y7
+	VMOVDQU      32(R9)(R11*1), Y7
 	VPSUBQ       Y6, Y7, Y7
-	VMOVDQU      Y7, 32(R10)(R12*1)
-	INCQ         R9
-	CMPQ         R9, R11
-	JL           entry4
-	MOVQ         (SP), R9
-	INCQ         R9
-	MOVQ         R9, (SP)
-	CMPQ         R9, count+8(FP)
-	JL           block
+	VMOVDQU      Y7, 32(R9)(R11*1)
+	INCQ         R10
+	CMPQ         R10, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -10874,112 +10904,117 @@ TEXT ·digits7AVX2(SB), NOSPLIT, $8-72
 	MOVQ 48(R9), R9
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), R10
-	MOVQ      blocks+0(FP), R11
-	MOVQ      (R11)(R10*8), R11
+	ADDQ      $0x01, R10
+	CMPQ      R10, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R10
+	ADDQ      $0x00, R10
 	IMULQ     blockStep+56(FP), R10
-	MOVQ      factors+48(FP), R12
-	VPMOVZXDQ (R12)(R10*4), Y0
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Y0
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Y1
+	VPMOVZXDQ (R11)(R10*4), Y1
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Y2
+	VPMOVZXDQ (R11)(R10*4), Y2
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Y3
+	VPMOVZXDQ (R11)(R10*4), Y3
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Y4
+	VPMOVZXDQ (R11)(R10*4), Y4
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Y5
+	VPMOVZXDQ (R11)(R10*4), Y5
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Y6
-	MOVQ      start+24(FP), R10
-	MOVQ      end+32(FP), R12
+	VPMOVZXDQ (R11)(R10*4), Y6
+	MOVQ      blocks+0(FP), R10
+	MOVQ      (SP), R11
+	MOVQ      (R10)(R11*8), R10
+	MOVQ      start+24(FP), R11
 
-entry0:
-	MOVL         (AX)(R10*4), R13
-	SHLQ         $0x06, R13
-	VPBROADCASTD (CX)(R10*4), Y7
+entry1_0:
+	MOVL         (AX)(R11*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R11*4), Y7
 	VPMULDQ      Y0, Y7, Y7
-	VPBROADCASTD (DX)(R10*4), Y8
+	VPBROADCASTD (DX)(R11*4), Y8
 	VPMULDQ      Y1, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (BX)(R10*4), Y8
+	VPBROADCASTD (BX)(R11*4), Y8
 	VPMULDQ      Y2, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (SI)(R10*4), Y8
+	VPBROADCASTD (SI)(R11*4), Y8
 	VPMULDQ      Y3, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (DI)(R10*4), Y8
+	VPBROADCASTD (DI)(R11*4), Y8
 	VPMULDQ      Y4, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (R8)(R10*4), Y8
+	VPBROADCASTD (R8)(R11*4), Y8
 	VPMULDQ      Y5, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (R9)(R10*4), Y8
+	VPBROADCASTD (R9)(R11*4), Y8
 	VPMULDQ      Y6, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VMOVDQU      (R11)(R13*1), Y8
+	VMOVDQU      (R10)(R12*1), Y8
 	VPSUBQ       Y7, Y8, Y8
-	VMOVDQU      Y8, (R11)(R13*1)
-	INCQ         R10
-	CMPQ         R10, R12
-	JL           entry0
+	VMOVDQU      Y8, (R10)(R12*1)
+	INCQ         R11
+	CMPQ         R11, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), R10
-	MOVQ         blocks+0(FP), R11
-	MOVQ         (R11)(R10*8), R11
+	ADDQ         $0x00, R10
 	IMULQ        blockStep+56(FP), R10
-	MOVQ         factors+48(FP), R12
-	VPMOVZXDQ    16(R12)(R10*4), Y0
+	MOVQ         factors+48(FP), R11
+	VPMOVZXDQ    16(R11)(R10*4), Y0
 	ADDQ         termStep+64(FP), R10
-	VPMOVZXDQ    16(R12)(R10*4), Y1
+	VPMOVZXDQ    16(R11)(R10*4), Y1
 	ADDQ         termStep+64(FP), R10
-	VPMOVZXDQ    16(R12)(R10*4), Y2
+	VPMOVZXDQ    16(R11)(R10*4), Y2
 	ADDQ         termStep+64(FP), R10
-	VPMOVZXDQ    16(R12)(R10*4), Y3
+	VPMOVZXDQ    16(R11)(R10*4), Y3
 	ADDQ         termStep+64(FP), R10
-	VPMOVZXDQ    16(R12)(R10*4), Y4
+	VPMOVZXDQ    16(R11)(R10*4), Y4
 	ADDQ         termStep+64(FP), R10
-	VPMOVZXDQ    16(R12)(R10*4), Y5
+	VPMOVZXDQ    16(R11)(R10*4), Y5
 	ADDQ         termStep+64(FP), R10
-	VPMOVZXDQ    16(R12)(R10*4), Y6
-	MOVQ         start+24(FP), R10
-	MOVQ         end+32(FP), R12
+	VPMOVZXDQ    16(R11)(R10*4), Y6
+	MOVQ         blocks+0(FP), R10
+	MOVQ         (SP), R11
+	MOVQ         (R10)(R11*8), R10
+	MOVQ         start+24(FP), R11
 
-entry4:
-	MOVL         (AX)(R10*4), R13
-	SHLQ         $0x06, R13
-	VPBROADCASTD (CX)(R10*4), Y7
+entry1_4:
+	MOVL         (AX)(R11*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R11*4), Y7
 	VPMULDQ      Y0, Y7, Y7
-	VPBROADCASTD (DX)(R10*4), Y8
+	VPBROADCASTD (DX)(R11*4), Y8
 	VPMULDQ      Y1, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (BX)(R10*4), Y8
+	VPBROADCASTD (BX)(R11*4), Y8
 	VPMULDQ      Y2, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (SI)(R10*4), Y8
+	VPBROADCASTD (SI)(R11*4), Y8
 	VPMULDQ      Y3, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (DI)(R10*4), Y8
+	VPBROADCASTD (DI)(R11*4), Y8
 	VPMULDQ      Y4, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (R8)(R10*4), Y8
+	VPBROADCASTD (R8)(R11*4), Y8
 	VPMULDQ      Y5, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTD (R9)(R10*4), Y8
+	VPBROADCASTD (R9)(R11*4), Y8
 	VPMULDQ      Y6, Y8, Y8
 	VPADDQ       Y8, Y7, Y7
-	VMOVDQU      32(R11)(R13*1), Y8
+	VMOVDQU      32(R10)(R12*1), Y8
 	VPSUBQ       Y7, Y8, Y8
-	VMOVDQU      Y8, 32(R11)(R13*1)
-	INCQ         R10
-	CMPQ         R10, R12
-	JL           entry4
-	MOVQ         (SP), R10
-	INCQ         R10
-	MOVQ         R10, (SP)
-	CMPQ         R10, count+8(FP)
-	JL           block
+	VMOVDQU      Y8, 32(R10)(R12*1)
+	INCQ         R11
+	CMPQ         R11, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11005,122 +11040,127 @@ TEXT ·digits8AVX2(SB), NOSPLIT, $8-72
 	MOVQ 56(R10), R10
 	MOVQ $0x00000000, (SP)
 
-block:
+span1:
 	MOVQ      (SP), R11
-	MOVQ      blocks+0(FP), R12
-	MOVQ      (R12)(R11*8), R12
+	ADDQ      $0x01, R11
+	CMPQ      R11, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R11
+	ADDQ      $0x00, R11
 	IMULQ     blockStep+56(FP), R11
-	MOVQ      factors+48(FP), R13
-	VPMOVZXDQ (R13)(R11*4), Y0
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Y0
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y1
+	VPMOVZXDQ (R12)(R11*4), Y1
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y2
+	VPMOVZXDQ (R12)(R11*4), Y2
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y3
+	VPMOVZXDQ (R12)(R11*4), Y3
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y4
+	VPMOVZXDQ (R12)(R11*4), Y4
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y5
+	VPMOVZXDQ (R12)(R11*4), Y5
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y6
+	VPMOVZXDQ (R12)(R11*4), Y6
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Y7
-	MOVQ      start+24(FP), R11
-	MOVQ      end+32(FP), R13
+	VPMOVZXDQ (R12)(R11*4), Y7
+	MOVQ      blocks+0(FP), R11
+	MOVQ      (SP), R12
+	MOVQ      (R11)(R12*8), R11
+	MOVQ      start+24(FP), R12
 
-entry0:
-	MOVL         (AX)(R11*4), R14
-	SHLQ         $0x06, R14
-	VPBROADCASTD (CX)(R11*4), Y8
+entry1_0:
+	MOVL         (AX)(R12*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R12*4), Y8
 	VPMULDQ      Y0, Y8, Y8
-	VPBROADCASTD (DX)(R11*4), Y9
+	VPBROADCASTD (DX)(R12*4), Y9
 	VPMULDQ      Y1, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (BX)(R11*4), Y9
+	VPBROADCASTD (BX)(R12*4), Y9
 	VPMULDQ      Y2, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (SI)(R11*4), Y9
+	VPBROADCASTD (SI)(R12*4), Y9
 	VPMULDQ      Y3, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (DI)(R11*4), Y9
+	VPBROADCASTD (DI)(R12*4), Y9
 	VPMULDQ      Y4, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (R8)(R11*4), Y9
+	VPBROADCASTD (R8)(R12*4), Y9
 	VPMULDQ      Y5, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (R9)(R11*4), Y9
+	VPBROADCASTD (R9)(R12*4), Y9
 	VPMULDQ      Y6, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (R10)(R11*4), Y9
+	VPBROADCASTD (R10)(R12*4), Y9
 	VPMULDQ      Y7, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VMOVDQU      (R12)(R14*1), Y9
+	VMOVDQU      (R11)(R13*1), Y9
 	VPSUBQ       Y8, Y9, Y9
-	VMOVDQU      Y9, (R12)(R14*1)
-	INCQ         R11
-	CMPQ         R11, R13
-	JL           entry0
+	VMOVDQU      Y9, (R11)(R13*1)
+	INCQ         R12
+	CMPQ         R12, end+32(FP)
+	JL           entry1_0
 	MOVQ         (SP), R11
-	MOVQ         blocks+0(FP), R12
-	MOVQ         (R12)(R11*8), R12
+	ADDQ         $0x00, R11
 	IMULQ        blockStep+56(FP), R11
-	MOVQ         factors+48(FP), R13
-	VPMOVZXDQ    16(R13)(R11*4), Y0
+	MOVQ         factors+48(FP), R12
+	VPMOVZXDQ    16(R12)(R11*4), Y0
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y1
+	VPMOVZXDQ    16(R12)(R11*4), Y1
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y2
+	VPMOVZXDQ    16(R12)(R11*4), Y2
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y3
+	VPMOVZXDQ    16(R12)(R11*4), Y3
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y4
+	VPMOVZXDQ    16(R12)(R11*4), Y4
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y5
+	VPMOVZXDQ    16(R12)(R11*4), Y5
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y6
+	VPMOVZXDQ    16(R12)(R11*4), Y6
 	ADDQ         termStep+64(FP), R11
-	VPMOVZXDQ    16(R13)(R11*4), Y7
-	MOVQ         start+24(FP), R11
-	MOVQ         end+32(FP), R13
+	VPMOVZXDQ    16(R12)(R11*4), Y7
+	MOVQ         blocks+0(FP), R11
+	MOVQ         (SP), R12
+	MOVQ         (R11)(R12*8), R11
+	MOVQ         start+24(FP), R12
 
-entry4:
-	MOVL         (AX)(R11*4), R14
-	SHLQ         $0x06, R14
-	VPBROADCASTD (CX)(R11*4), Y8
+entry1_4:
+	MOVL         (AX)(R12*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R12*4), Y8
 	VPMULDQ      Y0, Y8, Y8
-	VPBROADCASTD (DX)(R11*4), Y9
+	VPBROADCASTD (DX)(R12*4), Y9
 	VPMULDQ      Y1, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (BX)(R11*4), Y9
+	VPBROADCASTD (BX)(R12*4), Y9
 	VPMULDQ      Y2, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (SI)(R11*4), Y9
+	VPBROADCASTD (SI)(R12*4), Y9
 	VPMULDQ      Y3, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (DI)(R11*4), Y9
+	VPBROADCASTD (DI)(R12*4), Y9
 	VPMULDQ      Y4, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (R8)(R11*4), Y9
+	VPBROADCASTD (R8)(R12*4), Y9
 	VPMULDQ      Y5, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (R9)(R11*4), Y9
+	VPBROADCASTD (R9)(R12*4), Y9
 	VPMULDQ      Y6, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTD (R10)(R11*4), Y9
+	VPBROADCASTD (R10)(R12*4), Y9
 	VPMULDQ      Y7, Y9, Y9
 	VPADDQ       Y9, Y8, Y8
-	VMOVDQU      32(R12)(R14*1), Y9
+	VMOVDQU      32(R11)(R13*1), Y9
 	VPSUBQ       Y8, Y9, Y9
-	VMOVDQU      Y9, 32(R12)(R14*1)
-	INCQ         R11
-	CMPQ         R11, R13
-	JL           entry4
-	MOVQ         (SP), R11
-	INCQ         R11
-	MOVQ         R11, (SP)
-	CMPQ         R11, count+8(FP)
-	JL           block
+	VMOVDQU      Y9, 32(R11)(R13*1)
+	INCQ         R12
+	CMPQ         R12, end+32(FP)
+	JL           entry1_4
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11132,32 +11172,186 @@ TEXT ·digits1AVX512(SB), NOSPLIT, $8-72
 	MOVQ (CX), CX
 	MOVQ $0x00000000, (SP)
 
-block:
+span4:
 	MOVQ      (SP), DX
-	MOVQ      blocks+0(FP), BX
-	MOVQ      (BX)(DX*8), BX
+	ADDQ      $0x04, DX
+	CMPQ      DX, count+8(FP)
+	JG        below4
+	MOVQ      (SP), DX
+	ADDQ      $0x00, DX
 	IMULQ     blockStep+56(FP), DX
-	MOVQ      factors+48(FP), SI
-	VPMOVZXDQ (SI)(DX*4), Z0
-	MOVQ      start+24(FP), DX
-	MOVQ      end+32(FP), SI
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z0
+	MOVQ      (SP), DX
+	ADDQ      $0x01, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z1
+	MOVQ      (SP), DX
+	ADDQ      $0x02, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z2
+	MOVQ      (SP), DX
+	ADDQ      $0x03, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z3
+	MOVQ      blocks+0(FP), DX
+	MOVQ      (SP), BX
+	MOVQ      (DX)(BX*8), SI
+	MOVQ      8(DX)(BX*8), DI
+	MOVQ      16(DX)(BX*8), R8
+	MOVQ      24(DX)(BX*8), DX
+	MOVQ      start+24(FP), BX
 
-entry0:
-	MOVL         (AX)(DX*4), DI
+entry4_0:
+	MOVL         (AX)(BX*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(BX*4), Z4
+	VPMULDQ      Z0, Z4, Z5
+	VPMULDQ      Z1, Z4, Z6
+	VPMULDQ      Z2, Z4, Z7
+	VPMULDQ      Z3, Z4, Z4
+	VMOVDQU64    (SI)(R9*1), Z8
+	VPSUBQ       Z5, Z8, Z8
+	VMOVDQU64    Z8, (SI)(R9*1)
+	VMOVDQU64    (DI)(R9*1), Z5
+	VPSUBQ       Z6, Z5, Z5
+	VMOVDQU64    Z5, (DI)(R9*1)
+	VMOVDQU64    (R8)(R9*1), Z5
+	VPSUBQ       Z7, Z5, Z5
+	VMOVDQU64    Z5, (R8)(R9*1)
+	VMOVDQU64    (DX)(R9*1), Z5
+	VPSUBQ       Z4, Z5, Z5
+	VMOVDQU64    Z5, (DX)(R9*1)
+	INCQ         BX
+	CMPQ         BX, end+32(FP)
+	JL           entry4_0
+	ADDQ         $0x04, (SP)
+	JMP          span4
+
+below4:
+span3:
+	MOVQ      (SP), DX
+	ADDQ      $0x03, DX
+	CMPQ      DX, count+8(FP)
+	JG        below3
+	MOVQ      (SP), DX
+	ADDQ      $0x00, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z0
+	MOVQ      (SP), DX
+	ADDQ      $0x01, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z1
+	MOVQ      (SP), DX
+	ADDQ      $0x02, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z2
+	MOVQ      blocks+0(FP), DX
+	MOVQ      (SP), BX
+	MOVQ      (DX)(BX*8), SI
+	MOVQ      8(DX)(BX*8), DI
+	MOVQ      16(DX)(BX*8), DX
+	MOVQ      start+24(FP), BX
+
+entry3_0:
+	MOVL         (AX)(BX*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(BX*4), Z3
+	VPMULDQ      Z0, Z3, Z4
+	VPMULDQ      Z1, Z3, Z5
+	VPMULDQ      Z2, Z3, Z3
+	VMOVDQU64    (SI)(R8*1), Z6
+	VPSUBQ       Z4, Z6, Z6
+	VMOVDQU64    Z6, (SI)(R8*1)
+	VMOVDQU64    (DI)(R8*1), Z4
+	VPSUBQ       Z5, Z4, Z4
+	VMOVDQU64    Z4, (DI)(R8*1)
+	VMOVDQU64    (DX)(R8*1), Z4
+	VPSUBQ       Z3, Z4, Z4
+	VMOVDQU64    Z4, (DX)(R8*1)
+	INCQ         BX
+	CMPQ         BX, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), DX
+	ADDQ      $0x02, DX
+	CMPQ      DX, count+8(FP)
+	JG        below2
+	MOVQ      (SP), DX
+	ADDQ      $0x00, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z0
+	MOVQ      (SP), DX
+	ADDQ      $0x01, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z1
+	MOVQ      blocks+0(FP), DX
+	MOVQ      (SP), BX
+	MOVQ      (DX)(BX*8), SI
+	MOVQ      8(DX)(BX*8), DX
+	MOVQ      start+24(FP), BX
+
+entry2_0:
+	MOVL         (AX)(BX*4), DI
 	SHLQ         $0x06, DI
-	VPBROADCASTD (CX)(DX*4), Z1
+	VPBROADCASTD (CX)(BX*4), Z2
+	VPMULDQ      Z0, Z2, Z3
+	VPMULDQ      Z1, Z2, Z2
+	VMOVDQU64    (SI)(DI*1), Z4
+	VPSUBQ       Z3, Z4, Z4
+	VMOVDQU64    Z4, (SI)(DI*1)
+	VMOVDQU64    (DX)(DI*1), Z3
+	VPSUBQ       Z2, Z3, Z3
+	VMOVDQU64    Z3, (DX)(DI*1)
+	INCQ         BX
+	CMPQ         BX, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), DX
+	ADDQ      $0x01, DX
+	CMPQ      DX, count+8(FP)
+	JG        below1
+	MOVQ      (SP), DX
+	ADDQ      $0x00, DX
+	IMULQ     blockStep+56(FP), DX
+	MOVQ      factors+48(FP), BX
+	VPMOVZXDQ (BX)(DX*4), Z0
+	MOVQ      blocks+0(FP), DX
+	MOVQ      (SP), BX
+	MOVQ      (DX)(BX*8), DX
+	MOVQ      start+24(FP), BX
+
+entry1_0:
+	MOVL         (AX)(BX*4), SI
+	SHLQ         $0x06, SI
+	VPBROADCASTD (CX)(BX*4), Z1
 	VPMULDQ      Z0, Z1, Z1
-	VMOVDQU64    (BX)(DI*1), Z2
+	VMOVDQU64    (DX)(SI*1), Z2
 	VPSUBQ       Z1, Z2, Z2
-	VMOVDQU64    Z2, (BX)(DI*1)
-	INCQ         DX
-	CMPQ         DX, SI
-	JL           entry0
-	MOVQ         (SP), DX
-	INCQ         DX
-	MOVQ         DX, (SP)
-	CMPQ         DX, count+8(FP)
-	JL           block
+	VMOVDQU64    Z2, (DX)(SI*1)
+	INCQ         BX
+	CMPQ         BX, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11171,37 +11365,230 @@ TEXT ·digits2AVX512(SB), NOSPLIT, $8-72
 	MOVQ 8(DX), DX
 	MOVQ $0x00000000, (SP)
 
-block:
+span4:
 	MOVQ      (SP), BX
-	MOVQ      blocks+0(FP), SI
-	MOVQ      (SI)(BX*8), SI
+	ADDQ      $0x04, BX
+	CMPQ      BX, count+8(FP)
+	JG        below4
+	MOVQ      (SP), BX
+	ADDQ      $0x00, BX
 	IMULQ     blockStep+56(FP), BX
-	MOVQ      factors+48(FP), DI
-	VPMOVZXDQ (DI)(BX*4), Z0
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z0
 	ADDQ      termStep+64(FP), BX
-	VPMOVZXDQ (DI)(BX*4), Z1
-	MOVQ      start+24(FP), BX
-	MOVQ      end+32(FP), DI
+	VPMOVZXDQ (SI)(BX*4), Z1
+	MOVQ      (SP), BX
+	ADDQ      $0x01, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z2
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z3
+	MOVQ      (SP), BX
+	ADDQ      $0x02, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z4
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z5
+	MOVQ      (SP), BX
+	ADDQ      $0x03, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z6
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z7
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (SP), SI
+	MOVQ      (BX)(SI*8), DI
+	MOVQ      8(BX)(SI*8), R8
+	MOVQ      16(BX)(SI*8), R9
+	MOVQ      24(BX)(SI*8), BX
+	MOVQ      start+24(FP), SI
 
-entry0:
-	MOVL         (AX)(BX*4), R8
+entry4_0:
+	MOVL         (AX)(SI*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(SI*4), Z8
+	VPMULDQ      Z0, Z8, Z9
+	VPMULDQ      Z2, Z8, Z10
+	VPMULDQ      Z4, Z8, Z11
+	VPMULDQ      Z6, Z8, Z8
+	VPBROADCASTD (DX)(SI*4), Z12
+	VPMULDQ      Z1, Z12, Z13
+	VPADDQ       Z13, Z9, Z9
+	VPMULDQ      Z3, Z12, Z13
+	VPADDQ       Z13, Z10, Z10
+	VPMULDQ      Z5, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z7, Z12, Z12
+	VPADDQ       Z12, Z8, Z8
+	VMOVDQU64    (DI)(R10*1), Z12
+	VPSUBQ       Z9, Z12, Z12
+	VMOVDQU64    Z12, (DI)(R10*1)
+	VMOVDQU64    (R8)(R10*1), Z9
+	VPSUBQ       Z10, Z9, Z9
+	VMOVDQU64    Z9, (R8)(R10*1)
+	VMOVDQU64    (R9)(R10*1), Z9
+	VPSUBQ       Z11, Z9, Z9
+	VMOVDQU64    Z9, (R9)(R10*1)
+	VMOVDQU64    (BX)(R10*1), Z9
+	VPSUBQ       Z8, Z9, Z9
+	VMOVDQU64    Z9, (BX)(R10*1)
+	INCQ         SI
+	CMPQ         SI, end+32(FP)
+	JL           entry4_0
+	ADDQ         $0x04, (SP)
+	JMP          span4
+
+below4:
+span3:
+	MOVQ      (SP), BX
+	ADDQ      $0x03, BX
+	CMPQ      BX, count+8(FP)
+	JG        below3
+	MOVQ      (SP), BX
+	ADDQ      $0x00, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z0
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z1
+	MOVQ      (SP), BX
+	ADDQ      $0x01, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z2
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z3
+	MOVQ      (SP), BX
+	ADDQ      $0x02, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z4
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z5
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (SP), SI
+	MOVQ      (BX)(SI*8), DI
+	MOVQ      8(BX)(SI*8), R8
+	MOVQ      16(BX)(SI*8), BX
+	MOVQ      start+24(FP), SI
+
+entry3_0:
+	MOVL         (AX)(SI*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(SI*4), Z6
+	VPMULDQ      Z0, Z6, Z7
+	VPMULDQ      Z2, Z6, Z8
+	VPMULDQ      Z4, Z6, Z6
+	VPBROADCASTD (DX)(SI*4), Z9
+	VPMULDQ      Z1, Z9, Z10
+	VPADDQ       Z10, Z7, Z7
+	VPMULDQ      Z3, Z9, Z10
+	VPADDQ       Z10, Z8, Z8
+	VPMULDQ      Z5, Z9, Z9
+	VPADDQ       Z9, Z6, Z6
+	VMOVDQU64    (DI)(R9*1), Z9
+	VPSUBQ       Z7, Z9, Z9
+	VMOVDQU64    Z9, (DI)(R9*1)
+	VMOVDQU64    (R8)(R9*1), Z7
+	VPSUBQ       Z8, Z7, Z7
+	VMOVDQU64    Z7, (R8)(R9*1)
+	VMOVDQU64    (BX)(R9*1), Z7
+	VPSUBQ       Z6, Z7, Z7
+	VMOVDQU64    Z7, (BX)(R9*1)
+	INCQ         SI
+	CMPQ         SI, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), BX
+	ADDQ      $0x02, BX
+	CMPQ      BX, count+8(FP)
+	JG        below2
+	MOVQ      (SP), BX
+	ADDQ      $0x00, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z0
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z1
+	MOVQ      (SP), BX
+	ADDQ      $0x01, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z2
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z3
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (SP), SI
+	MOVQ      (BX)(SI*8), DI
+	MOVQ      8(BX)(SI*8), BX
+	MOVQ      start+24(FP), SI
+
+entry2_0:
+	MOVL         (AX)(SI*4), R8
 	SHLQ         $0x06, R8
-	VPBROADCASTD (CX)(BX*4), Z2
+	VPBROADCASTD (CX)(SI*4), Z4
+	VPMULDQ      Z0, Z4, Z5
+	VPMULDQ      Z2, Z4, Z4
+	VPBROADCASTD (DX)(SI*4), Z6
+	VPMULDQ      Z1, Z6, Z7
+	VPADDQ       Z7, Z5, Z5
+	VPMULDQ      Z3, Z6, Z6
+	VPADDQ       Z6, Z4, Z4
+	VMOVDQU64    (DI)(R8*1), Z6
+	VPSUBQ       Z5, Z6, Z6
+	VMOVDQU64    Z6, (DI)(R8*1)
+	VMOVDQU64    (BX)(R8*1), Z5
+	VPSUBQ       Z4, Z5, Z5
+	VMOVDQU64    Z5, (BX)(R8*1)
+	INCQ         SI
+	CMPQ         SI, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), BX
+	ADDQ      $0x01, BX
+	CMPQ      BX, count+8(FP)
+	JG        below1
+	MOVQ      (SP), BX
+	ADDQ      $0x00, BX
+	IMULQ     blockStep+56(FP), BX
+	MOVQ      factors+48(FP), SI
+	VPMOVZXDQ (SI)(BX*4), Z0
+	ADDQ      termStep+64(FP), BX
+	VPMOVZXDQ (SI)(BX*4), Z1
+	MOVQ      blocks+0(FP), BX
+	MOVQ      (SP), SI
+	MOVQ      (BX)(SI*8), BX
+	MOVQ      start+24(FP), SI
+
+entry1_0:
+	MOVL         (AX)(SI*4), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (CX)(SI*4), Z2
 	VPMULDQ      Z0, Z2, Z2
-	VPBROADCASTD (DX)(BX*4), Z3
+	VPBROADCASTD (DX)(SI*4), Z3
 	VPMULDQ      Z1, Z3, Z3
 	VPADDQ       Z3, Z2, Z2
-	VMOVDQU64    (SI)(R8*1), Z3
+	VMOVDQU64    (BX)(DI*1), Z3
 	VPSUBQ       Z2, Z3, Z3
-	VMOVDQU64    Z3, (SI)(R8*1)
-	INCQ         BX
-	CMPQ         BX, DI
-	JL           entry0
-	MOVQ         (SP), BX
-	INCQ         BX
-	MOVQ         BX, (SP)
-	CMPQ         BX, count+8(FP)
-	JL           block
+	VMOVDQU64    Z3, (BX)(DI*1)
+	INCQ         SI
+	CMPQ         SI, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11217,42 +11604,274 @@ TEXT ·digits3AVX512(SB), NOSPLIT, $8-72
 	MOVQ 16(BX), BX
 	MOVQ $0x00000000, (SP)
 
-block:
+span4:
 	MOVQ      (SP), SI
-	MOVQ      blocks+0(FP), DI
-	MOVQ      (DI)(SI*8), DI
+	ADDQ      $0x04, SI
+	CMPQ      SI, count+8(FP)
+	JG        below4
+	MOVQ      (SP), SI
+	ADDQ      $0x00, SI
 	IMULQ     blockStep+56(FP), SI
-	MOVQ      factors+48(FP), R8
-	VPMOVZXDQ (R8)(SI*4), Z0
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z0
 	ADDQ      termStep+64(FP), SI
-	VPMOVZXDQ (R8)(SI*4), Z1
+	VPMOVZXDQ (DI)(SI*4), Z1
 	ADDQ      termStep+64(FP), SI
-	VPMOVZXDQ (R8)(SI*4), Z2
-	MOVQ      start+24(FP), SI
-	MOVQ      end+32(FP), R8
+	VPMOVZXDQ (DI)(SI*4), Z2
+	MOVQ      (SP), SI
+	ADDQ      $0x01, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z3
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z4
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z5
+	MOVQ      (SP), SI
+	ADDQ      $0x02, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z6
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z7
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z8
+	MOVQ      (SP), SI
+	ADDQ      $0x03, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z9
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z10
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z11
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SP), DI
+	MOVQ      (SI)(DI*8), R8
+	MOVQ      8(SI)(DI*8), R9
+	MOVQ      16(SI)(DI*8), R10
+	MOVQ      24(SI)(DI*8), SI
+	MOVQ      start+24(FP), DI
 
-entry0:
-	MOVL         (AX)(SI*4), R9
+entry4_0:
+	MOVL         (AX)(DI*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(DI*4), Z12
+	VPMULDQ      Z0, Z12, Z13
+	VPMULDQ      Z3, Z12, Z14
+	VPMULDQ      Z6, Z12, Z15
+	VPMULDQ      Z9, Z12, Z12
+	VPBROADCASTD (DX)(DI*4), Z16
+	VPMULDQ      Z1, Z16, Z17
+	VPADDQ       Z17, Z13, Z13
+	VPMULDQ      Z4, Z16, Z17
+	VPADDQ       Z17, Z14, Z14
+	VPMULDQ      Z7, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z10, Z16, Z16
+	VPADDQ       Z16, Z12, Z12
+	VPBROADCASTD (BX)(DI*4), Z16
+	VPMULDQ      Z2, Z16, Z17
+	VPADDQ       Z17, Z13, Z13
+	VPMULDQ      Z5, Z16, Z17
+	VPADDQ       Z17, Z14, Z14
+	VPMULDQ      Z8, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z11, Z16, Z16
+	VPADDQ       Z16, Z12, Z12
+	VMOVDQU64    (R8)(R11*1), Z16
+	VPSUBQ       Z13, Z16, Z16
+	VMOVDQU64    Z16, (R8)(R11*1)
+	VMOVDQU64    (R9)(R11*1), Z13
+	VPSUBQ       Z14, Z13, Z13
+	VMOVDQU64    Z13, (R9)(R11*1)
+	VMOVDQU64    (R10)(R11*1), Z13
+	VPSUBQ       Z15, Z13, Z13
+	VMOVDQU64    Z13, (R10)(R11*1)
+	VMOVDQU64    (SI)(R11*1), Z13
+	VPSUBQ       Z12, Z13, Z13
+	VMOVDQU64    Z13, (SI)(R11*1)
+	INCQ         DI
+	CMPQ         DI, end+32(FP)
+	JL           entry4_0
+	ADDQ         $0x04, (SP)
+	JMP          span4
+
+below4:
+span3:
+	MOVQ      (SP), SI
+	ADDQ      $0x03, SI
+	CMPQ      SI, count+8(FP)
+	JG        below3
+	MOVQ      (SP), SI
+	ADDQ      $0x00, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z0
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z1
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z2
+	MOVQ      (SP), SI
+	ADDQ      $0x01, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z3
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z4
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z5
+	MOVQ      (SP), SI
+	ADDQ      $0x02, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z6
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z7
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z8
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SP), DI
+	MOVQ      (SI)(DI*8), R8
+	MOVQ      8(SI)(DI*8), R9
+	MOVQ      16(SI)(DI*8), SI
+	MOVQ      start+24(FP), DI
+
+entry3_0:
+	MOVL         (AX)(DI*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(DI*4), Z9
+	VPMULDQ      Z0, Z9, Z10
+	VPMULDQ      Z3, Z9, Z11
+	VPMULDQ      Z6, Z9, Z9
+	VPBROADCASTD (DX)(DI*4), Z12
+	VPMULDQ      Z1, Z12, Z13
+	VPADDQ       Z13, Z10, Z10
+	VPMULDQ      Z4, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z7, Z12, Z12
+	VPADDQ       Z12, Z9, Z9
+	VPBROADCASTD (BX)(DI*4), Z12
+	VPMULDQ      Z2, Z12, Z13
+	VPADDQ       Z13, Z10, Z10
+	VPMULDQ      Z5, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z8, Z12, Z12
+	VPADDQ       Z12, Z9, Z9
+	VMOVDQU64    (R8)(R10*1), Z12
+	VPSUBQ       Z10, Z12, Z12
+	VMOVDQU64    Z12, (R8)(R10*1)
+	VMOVDQU64    (R9)(R10*1), Z10
+	VPSUBQ       Z11, Z10, Z10
+	VMOVDQU64    Z10, (R9)(R10*1)
+	VMOVDQU64    (SI)(R10*1), Z10
+	VPSUBQ       Z9, Z10, Z10
+	VMOVDQU64    Z10, (SI)(R10*1)
+	INCQ         DI
+	CMPQ         DI, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), SI
+	ADDQ      $0x02, SI
+	CMPQ      SI, count+8(FP)
+	JG        below2
+	MOVQ      (SP), SI
+	ADDQ      $0x00, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z0
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z1
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z2
+	MOVQ      (SP), SI
+	ADDQ      $0x01, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z3
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z4
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z5
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SP), DI
+	MOVQ      (SI)(DI*8), R8
+	MOVQ      8(SI)(DI*8), SI
+	MOVQ      start+24(FP), DI
+
+entry2_0:
+	MOVL         (AX)(DI*4), R9
 	SHLQ         $0x06, R9
-	VPBROADCASTD (CX)(SI*4), Z3
+	VPBROADCASTD (CX)(DI*4), Z6
+	VPMULDQ      Z0, Z6, Z7
+	VPMULDQ      Z3, Z6, Z6
+	VPBROADCASTD (DX)(DI*4), Z8
+	VPMULDQ      Z1, Z8, Z9
+	VPADDQ       Z9, Z7, Z7
+	VPMULDQ      Z4, Z8, Z8
+	VPADDQ       Z8, Z6, Z6
+	VPBROADCASTD (BX)(DI*4), Z8
+	VPMULDQ      Z2, Z8, Z9
+	VPADDQ       Z9, Z7, Z7
+	VPMULDQ      Z5, Z8, Z8
+	VPADDQ       Z8, Z6, Z6
+	VMOVDQU64    (R8)(R9*1), Z8
+	VPSUBQ       Z7, Z8, Z8
+	VMOVDQU64    Z8, (R8)(R9*1)
+	VMOVDQU64    (SI)(R9*1), Z7
+	VPSUBQ       Z6, Z7, Z7
+	VMOVDQU64    Z7, (SI)(R9*1)
+	INCQ         DI
+	CMPQ         DI, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), SI
+	ADDQ      $0x01, SI
+	CMPQ      SI, count+8(FP)
+	JG        below1
+	MOVQ      (SP), SI
+	ADDQ      $0x00, SI
+	IMULQ     blockStep+56(FP), SI
+	MOVQ      factors+48(FP), DI
+	VPMOVZXDQ (DI)(SI*4), Z0
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z1
+	ADDQ      termStep+64(FP), SI
+	VPMOVZXDQ (DI)(SI*4), Z2
+	MOVQ      blocks+0(FP), SI
+	MOVQ      (SP), DI
+	MOVQ      (SI)(DI*8), SI
+	MOVQ      start+24(FP), DI
+
+entry1_0:
+	MOVL         (AX)(DI*4), R8
+	SHLQ         $0x06, R8
+	VPBROADCASTD (CX)(DI*4), Z3
 	VPMULDQ      Z0, Z3, Z3
-	VPBROADCASTD (DX)(SI*4), Z4
+	VPBROADCASTD (DX)(DI*4), Z4
 	VPMULDQ      Z1, Z4, Z4
 	VPADDQ       Z4, Z3, Z3
-	VPBROADCASTD (BX)(SI*4), Z4
+	VPBROADCASTD (BX)(DI*4), Z4
 	VPMULDQ      Z2, Z4, Z4
 	VPADDQ       Z4, Z3, Z3
-	VMOVDQU64    (DI)(R9*1), Z4
+	VMOVDQU64    (SI)(R8*1), Z4
 	VPSUBQ       Z3, Z4, Z4
-	VMOVDQU64    Z4, (DI)(R9*1)
-	INCQ         SI
-	CMPQ         SI, R8
-	JL           entry0
-	MOVQ         (SP), SI
-	INCQ         SI
-	MOVQ         SI, (SP)
-	CMPQ         SI, count+8(FP)
-	JL           block
+	VMOVDQU64    Z4, (SI)(R8*1)
+	INCQ         DI
+	CMPQ         DI, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11270,47 +11889,318 @@ TEXT ·digits4AVX512(SB), NOSPLIT, $8-72
 	MOVQ 24(SI), SI
 	MOVQ $0x00000000, (SP)
 
-block:
+span4:
 	MOVQ      (SP), DI
-	MOVQ      blocks+0(FP), R8
-	MOVQ      (R8)(DI*8), R8
+	ADDQ      $0x04, DI
+	CMPQ      DI, count+8(FP)
+	JG        below4
+	MOVQ      (SP), DI
+	ADDQ      $0x00, DI
 	IMULQ     blockStep+56(FP), DI
-	MOVQ      factors+48(FP), R9
-	VPMOVZXDQ (R9)(DI*4), Z0
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z0
 	ADDQ      termStep+64(FP), DI
-	VPMOVZXDQ (R9)(DI*4), Z1
+	VPMOVZXDQ (R8)(DI*4), Z1
 	ADDQ      termStep+64(FP), DI
-	VPMOVZXDQ (R9)(DI*4), Z2
+	VPMOVZXDQ (R8)(DI*4), Z2
 	ADDQ      termStep+64(FP), DI
-	VPMOVZXDQ (R9)(DI*4), Z3
-	MOVQ      start+24(FP), DI
-	MOVQ      end+32(FP), R9
+	VPMOVZXDQ (R8)(DI*4), Z3
+	MOVQ      (SP), DI
+	ADDQ      $0x01, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z4
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z5
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z6
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z7
+	MOVQ      (SP), DI
+	ADDQ      $0x02, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z8
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z9
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z10
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z11
+	MOVQ      (SP), DI
+	ADDQ      $0x03, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z12
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z13
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z14
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z15
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (SP), R8
+	MOVQ      (DI)(R8*8), R9
+	MOVQ      8(DI)(R8*8), R10
+	MOVQ      16(DI)(R8*8), R11
+	MOVQ      24(DI)(R8*8), DI
+	MOVQ      start+24(FP), R8
 
-entry0:
-	MOVL         (AX)(DI*4), R10
+entry4_0:
+	MOVL         (AX)(R8*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R8*4), Z16
+	VPMULDQ      Z0, Z16, Z17
+	VPMULDQ      Z4, Z16, Z18
+	VPMULDQ      Z8, Z16, Z19
+	VPMULDQ      Z12, Z16, Z16
+	VPBROADCASTD (DX)(R8*4), Z20
+	VPMULDQ      Z1, Z20, Z21
+	VPADDQ       Z21, Z17, Z17
+	VPMULDQ      Z5, Z20, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPMULDQ      Z9, Z20, Z21
+	VPADDQ       Z21, Z19, Z19
+	VPMULDQ      Z13, Z20, Z20
+	VPADDQ       Z20, Z16, Z16
+	VPBROADCASTD (BX)(R8*4), Z20
+	VPMULDQ      Z2, Z20, Z21
+	VPADDQ       Z21, Z17, Z17
+	VPMULDQ      Z6, Z20, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPMULDQ      Z10, Z20, Z21
+	VPADDQ       Z21, Z19, Z19
+	VPMULDQ      Z14, Z20, Z20
+	VPADDQ       Z20, Z16, Z16
+	VPBROADCASTD (SI)(R8*4), Z20
+	VPMULDQ      Z3, Z20, Z21
+	VPADDQ       Z21, Z17, Z17
+	VPMULDQ      Z7, Z20, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPMULDQ      Z11, Z20, Z21
+	VPADDQ       Z21, Z19, Z19
+	VPMULDQ      Z15, Z20, Z20
+	VPADDQ       Z20, Z16, Z16
+	VMOVDQU64    (R9)(R12*1), Z20
+	VPSUBQ       Z17, Z20, Z20
+	VMOVDQU64    Z20, (R9)(R12*1)
+	VMOVDQU64    (R10)(R12*1), Z17
+	VPSUBQ       Z18, Z17, Z17
+	VMOVDQU64    Z17, (R10)(R12*1)
+	VMOVDQU64    (R11)(R12*1), Z17
+	VPSUBQ       Z19, Z17, Z17
+	VMOVDQU64    Z17, (R11)(R12*1)
+	VMOVDQU64    (DI)(R12*1), Z17
+	VPSUBQ       Z16, Z17, Z17
+	VMOVDQU64    Z17, (DI)(R12*1)
+	INCQ         R8
+	CMPQ         R8, end+32(FP)
+	JL           entry4_0
+	ADDQ         $0x04, (SP)
+	JMP          span4
+
+below4:
+span3:
+	MOVQ      (SP), DI
+	ADDQ      $0x03, DI
+	CMPQ      DI, count+8(FP)
+	JG        below3
+	MOVQ      (SP), DI
+	ADDQ      $0x00, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z0
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z1
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z2
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z3
+	MOVQ      (SP), DI
+	ADDQ      $0x01, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z4
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z5
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z6
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z7
+	MOVQ      (SP), DI
+	ADDQ      $0x02, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z8
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z9
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z10
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z11
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (SP), R8
+	MOVQ      (DI)(R8*8), R9
+	MOVQ      8(DI)(R8*8), R10
+	MOVQ      16(DI)(R8*8), DI
+	MOVQ      start+24(FP), R8
+
+entry3_0:
+	MOVL         (AX)(R8*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R8*4), Z12
+	VPMULDQ      Z0, Z12, Z13
+	VPMULDQ      Z4, Z12, Z14
+	VPMULDQ      Z8, Z12, Z12
+	VPBROADCASTD (DX)(R8*4), Z15
+	VPMULDQ      Z1, Z15, Z16
+	VPADDQ       Z16, Z13, Z13
+	VPMULDQ      Z5, Z15, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPMULDQ      Z9, Z15, Z15
+	VPADDQ       Z15, Z12, Z12
+	VPBROADCASTD (BX)(R8*4), Z15
+	VPMULDQ      Z2, Z15, Z16
+	VPADDQ       Z16, Z13, Z13
+	VPMULDQ      Z6, Z15, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPMULDQ      Z10, Z15, Z15
+	VPADDQ       Z15, Z12, Z12
+	VPBROADCASTD (SI)(R8*4), Z15
+	VPMULDQ      Z3, Z15, Z16
+	VPADDQ       Z16, Z13, Z13
+	VPMULDQ      Z7, Z15, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPMULDQ      Z11, Z15, Z15
+	VPADDQ       Z15, Z12, Z12
+	VMOVDQU64    (R9)(R11*1), Z15
+	VPSUBQ       Z13, Z15, Z15
+	VMOVDQU64    Z15, (R9)(R11*1)
+	VMOVDQU64    (R10)(R11*1), Z13
+	VPSUBQ       Z14, Z13, Z13
+	VMOVDQU64    Z13, (R10)(R11*1)
+	VMOVDQU64    (DI)(R11*1), Z13
+	VPSUBQ       Z12, Z13, Z13
+	VMOVDQU64    Z13, (DI)(R11*1)
+	INCQ         R8
+	CMPQ         R8, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), DI
+	ADDQ      $0x02, DI
+	CMPQ      DI, count+8(FP)
+	JG        below2
+	MOVQ      (SP), DI
+	ADDQ      $0x00, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z0
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z1
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z2
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z3
+	MOVQ      (SP), DI
+	ADDQ      $0x01, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z4
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z5
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z6
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z7
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (SP), R8
+	MOVQ      (DI)(R8*8), R9
+	MOVQ      8(DI)(R8*8), DI
+	MOVQ      start+24(FP), R8
+
+entry2_0:
+	MOVL         (AX)(R8*4), R10
 	SHLQ         $0x06, R10
-	VPBROADCASTD (CX)(DI*4), Z4
+	VPBROADCASTD (CX)(R8*4), Z8
+	VPMULDQ      Z0, Z8, Z9
+	VPMULDQ      Z4, Z8, Z8
+	VPBROADCASTD (DX)(R8*4), Z10
+	VPMULDQ      Z1, Z10, Z11
+	VPADDQ       Z11, Z9, Z9
+	VPMULDQ      Z5, Z10, Z10
+	VPADDQ       Z10, Z8, Z8
+	VPBROADCASTD (BX)(R8*4), Z10
+	VPMULDQ      Z2, Z10, Z11
+	VPADDQ       Z11, Z9, Z9
+	VPMULDQ      Z6, Z10, Z10
+	VPADDQ       Z10, Z8, Z8
+	VPBROADCASTD (SI)(R8*4), Z10
+	VPMULDQ      Z3, Z10, Z11
+	VPADDQ       Z11, Z9, Z9
+	VPMULDQ      Z7, Z10, Z10
+	VPADDQ       Z10, Z8, Z8
+	VMOVDQU64    (R9)(R10*1), Z10
+	VPSUBQ       Z9, Z10, Z10
+	VMOVDQU64    Z10, (R9)(R10*1)
+	VMOVDQU64    (DI)(R10*1), Z9
+	VPSUBQ       Z8, Z9, Z9
+	VMOVDQU64    Z9, (DI)(R10*1)
+	INCQ         R8
+	CMPQ         R8, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), DI
+	ADDQ      $0x01, DI
+	CMPQ      DI, count+8(FP)
+	JG        below1
+	MOVQ      (SP), DI
+	ADDQ      $0x00, DI
+	IMULQ     blockStep+56(FP), DI
+	MOVQ      factors+48(FP), R8
+	VPMOVZXDQ (R8)(DI*4), Z0
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z1
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z2
+	ADDQ      termStep+64(FP), DI
+	VPMOVZXDQ (R8)(DI*4), Z3
+	MOVQ      blocks+0(FP), DI
+	MOVQ      (SP), R8
+	MOVQ      (DI)(R8*8), DI
+	MOVQ      start+24(FP), R8
+
+entry1_0:
+	MOVL         (AX)(R8*4), R9
+	SHLQ         $0x06, R9
+	VPBROADCASTD (CX)(R8*4), Z4
 	VPMULDQ      Z0, Z4, Z4
-	VPBROADCASTD (DX)(DI*4), Z5
+	VPBROADCASTD (DX)(R8*4), Z5
 	VPMULDQ      Z1, Z5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTD (BX)(DI*4), Z5
+	VPBROADCASTD (BX)(R8*4), Z5
 	VPMULDQ      Z2, Z5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTD (SI)(DI*4), Z5
+	VPBROADCASTD (SI)(R8*4), Z5
 	VPMULDQ      Z3, Z5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VMOVDQU64    (R8)(R10*1), Z5
+	VMOVDQU64    (DI)(R9*1), Z5
 	VPSUBQ       Z4, Z5, Z5
-	VMOVDQU64    Z5, (R8)(R10*1)
-	INCQ         DI
-	CMPQ         DI, R9
-	JL           entry0
-	MOVQ         (SP), DI
-	INCQ         DI
-	MOVQ         DI, (SP)
-	CMPQ         DI, count+8(FP)
-	JL           block
+	VMOVDQU64    Z5, (DI)(R9*1)
+	INCQ         R8
+	CMPQ         R8, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11330,52 +12220,362 @@ TEXT ·digits5AVX512(SB), NOSPLIT, $8-72
 	MOVQ 32(DI), DI
 	MOVQ $0x00000000, (SP)
 
-block:
+span4:
 	MOVQ      (SP), R8
-	MOVQ      blocks+0(FP), R9
-	MOVQ      (R9)(R8*8), R9
+	ADDQ      $0x04, R8
+	CMPQ      R8, count+8(FP)
+	JG        below4
+	MOVQ      (SP), R8
+	ADDQ      $0x00, R8
 	IMULQ     blockStep+56(FP), R8
-	MOVQ      factors+48(FP), R10
-	VPMOVZXDQ (R10)(R8*4), Z0
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z0
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Z1
+	VPMOVZXDQ (R9)(R8*4), Z1
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Z2
+	VPMOVZXDQ (R9)(R8*4), Z2
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Z3
+	VPMOVZXDQ (R9)(R8*4), Z3
 	ADDQ      termStep+64(FP), R8
-	VPMOVZXDQ (R10)(R8*4), Z4
-	MOVQ      start+24(FP), R8
-	MOVQ      end+32(FP), R10
+	VPMOVZXDQ (R9)(R8*4), Z4
+	MOVQ      (SP), R8
+	ADDQ      $0x01, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z5
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z6
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z7
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z8
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z9
+	MOVQ      (SP), R8
+	ADDQ      $0x02, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z10
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z11
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z12
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z13
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z14
+	MOVQ      (SP), R8
+	ADDQ      $0x03, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z15
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z16
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z17
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z18
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z19
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (SP), R9
+	MOVQ      (R8)(R9*8), R10
+	MOVQ      8(R8)(R9*8), R11
+	MOVQ      16(R8)(R9*8), R12
+	MOVQ      24(R8)(R9*8), R8
+	MOVQ      start+24(FP), R9
 
-entry0:
-	MOVL         (AX)(R8*4), R11
+entry4_0:
+	MOVL         (AX)(R9*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R9*4), Z20
+	VPMULDQ      Z0, Z20, Z21
+	VPMULDQ      Z5, Z20, Z22
+	VPMULDQ      Z10, Z20, Z23
+	VPMULDQ      Z15, Z20, Z20
+	VPBROADCASTD (DX)(R9*4), Z24
+	VPMULDQ      Z1, Z24, Z25
+	VPADDQ       Z25, Z21, Z21
+	VPMULDQ      Z6, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z11, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z16, Z24, Z24
+	VPADDQ       Z24, Z20, Z20
+	VPBROADCASTD (BX)(R9*4), Z24
+	VPMULDQ      Z2, Z24, Z25
+	VPADDQ       Z25, Z21, Z21
+	VPMULDQ      Z7, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z12, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z17, Z24, Z24
+	VPADDQ       Z24, Z20, Z20
+	VPBROADCASTD (SI)(R9*4), Z24
+	VPMULDQ      Z3, Z24, Z25
+	VPADDQ       Z25, Z21, Z21
+	VPMULDQ      Z8, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z13, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z18, Z24, Z24
+	VPADDQ       Z24, Z20, Z20
+	VPBROADCASTD (DI)(R9*4), Z24
+	VPMULDQ      Z4, Z24, Z25
+	VPADDQ       Z25, Z21, Z21
+	VPMULDQ      Z9, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z14, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z19, Z24, Z24
+	VPADDQ       Z24, Z20, Z20
+	VMOVDQU64    (R10)(R13*1), Z24
+	VPSUBQ       Z21, Z24, Z24
+	VMOVDQU64    Z24, (R10)(R13*1)
+	VMOVDQU64    (R11)(R13*1), Z21
+	VPSUBQ       Z22, Z21, Z21
+	VMOVDQU64    Z21, (R11)(R13*1)
+	VMOVDQU64    (R12)(R13*1), Z21
+	VPSUBQ       Z23, Z21, Z21
+	VMOVDQU64    Z21, (R12)(R13*1)
+	VMOVDQU64    (R8)(R13*1), Z21
+	VPSUBQ       Z20, Z21, Z21
+	VMOVDQU64    Z21, (R8)(R13*1)
+	INCQ         R9
+	CMPQ         R9, end+32(FP)
+	JL           entry4_0
+	ADDQ         $0x04, (SP)
+	JMP          span4
+
+below4:
+span3:
+	MOVQ      (SP), R8
+	ADDQ      $0x03, R8
+	CMPQ      R8, count+8(FP)
+	JG        below3
+	MOVQ      (SP), R8
+	ADDQ      $0x00, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z0
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z1
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z2
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z3
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z4
+	MOVQ      (SP), R8
+	ADDQ      $0x01, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z5
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z6
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z7
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z8
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z9
+	MOVQ      (SP), R8
+	ADDQ      $0x02, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z10
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z11
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z12
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z13
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z14
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (SP), R9
+	MOVQ      (R8)(R9*8), R10
+	MOVQ      8(R8)(R9*8), R11
+	MOVQ      16(R8)(R9*8), R8
+	MOVQ      start+24(FP), R9
+
+entry3_0:
+	MOVL         (AX)(R9*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R9*4), Z15
+	VPMULDQ      Z0, Z15, Z16
+	VPMULDQ      Z5, Z15, Z17
+	VPMULDQ      Z10, Z15, Z15
+	VPBROADCASTD (DX)(R9*4), Z18
+	VPMULDQ      Z1, Z18, Z19
+	VPADDQ       Z19, Z16, Z16
+	VPMULDQ      Z6, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z11, Z18, Z18
+	VPADDQ       Z18, Z15, Z15
+	VPBROADCASTD (BX)(R9*4), Z18
+	VPMULDQ      Z2, Z18, Z19
+	VPADDQ       Z19, Z16, Z16
+	VPMULDQ      Z7, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z12, Z18, Z18
+	VPADDQ       Z18, Z15, Z15
+	VPBROADCASTD (SI)(R9*4), Z18
+	VPMULDQ      Z3, Z18, Z19
+	VPADDQ       Z19, Z16, Z16
+	VPMULDQ      Z8, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z13, Z18, Z18
+	VPADDQ       Z18, Z15, Z15
+	VPBROADCASTD (DI)(R9*4), Z18
+	VPMULDQ      Z4, Z18, Z19
+	VPADDQ       Z19, Z16, Z16
+	VPMULDQ      Z9, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z14, Z18, Z18
+	VPADDQ       Z18, Z15, Z15
+	VMOVDQU64    (R10)(R12*1), Z18
+	VPSUBQ       Z16, Z18, Z18
+	VMOVDQU64    Z18, (R10)(R12*1)
+	VMOVDQU64    (R11)(R12*1), Z16
+	VPSUBQ       Z17, Z16, Z16
+	VMOVDQU64    Z16, (R11)(R12*1)
+	VMOVDQU64    (R8)(R12*1), Z16
+	VPSUBQ       Z15, Z16, Z16
+	VMOVDQU64    Z16, (R8)(R12*1)
+	INCQ         R9
+	CMPQ         R9, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), R8
+	ADDQ      $0x02, R8
+	CMPQ      R8, count+8(FP)
+	JG        below2
+	MOVQ      (SP), R8
+	ADDQ      $0x00, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z0
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z1
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z2
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z3
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z4
+	MOVQ      (SP), R8
+	ADDQ      $0x01, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z5
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z6
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z7
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z8
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z9
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (SP), R9
+	MOVQ      (R8)(R9*8), R10
+	MOVQ      8(R8)(R9*8), R8
+	MOVQ      start+24(FP), R9
+
+entry2_0:
+	MOVL         (AX)(R9*4), R11
 	SHLQ         $0x06, R11
-	VPBROADCASTD (CX)(R8*4), Z5
+	VPBROADCASTD (CX)(R9*4), Z10
+	VPMULDQ      Z0, Z10, Z11
+	VPMULDQ      Z5, Z10, Z10
+	VPBROADCASTD (DX)(R9*4), Z12
+	VPMULDQ      Z1, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z6, Z12, Z12
+	VPADDQ       Z12, Z10, Z10
+	VPBROADCASTD (BX)(R9*4), Z12
+	VPMULDQ      Z2, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z7, Z12, Z12
+	VPADDQ       Z12, Z10, Z10
+	VPBROADCASTD (SI)(R9*4), Z12
+	VPMULDQ      Z3, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z8, Z12, Z12
+	VPADDQ       Z12, Z10, Z10
+	VPBROADCASTD (DI)(R9*4), Z12
+	VPMULDQ      Z4, Z12, Z13
+	VPADDQ       Z13, Z11, Z11
+	VPMULDQ      Z9, Z12, Z12
+	VPADDQ       Z12, Z10, Z10
+	VMOVDQU64    (R10)(R11*1), Z12
+	VPSUBQ       Z11, Z12, Z12
+	VMOVDQU64    Z12, (R10)(R11*1)
+	VMOVDQU64    (R8)(R11*1), Z11
+	VPSUBQ       Z10, Z11, Z11
+	VMOVDQU64    Z11, (R8)(R11*1)
+	INCQ         R9
+	CMPQ         R9, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), R8
+	ADDQ      $0x01, R8
+	CMPQ      R8, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R8
+	ADDQ      $0x00, R8
+	IMULQ     blockStep+56(FP), R8
+	MOVQ      factors+48(FP), R9
+	VPMOVZXDQ (R9)(R8*4), Z0
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z1
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z2
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z3
+	ADDQ      termStep+64(FP), R8
+	VPMOVZXDQ (R9)(R8*4), Z4
+	MOVQ      blocks+0(FP), R8
+	MOVQ      (SP), R9
+	MOVQ      (R8)(R9*8), R8
+	MOVQ      start+24(FP), R9
+
+entry1_0:
+	MOVL         (AX)(R9*4), R10
+	SHLQ         $0x06, R10
+	VPBROADCASTD (CX)(R9*4), Z5
 	VPMULDQ      Z0, Z5, Z5
-	VPBROADCASTD (DX)(R8*4), Z6
+	VPBROADCASTD (DX)(R9*4), Z6
 	VPMULDQ      Z1, Z6, Z6
 	VPADDQ       Z6, Z5, Z5
-	VPBROADCASTD (BX)(R8*4), Z6
+	VPBROADCASTD (BX)(R9*4), Z6
 	VPMULDQ      Z2, Z6, Z6
 	VPADDQ       Z6, Z5, Z5
-	VPBROADCASTD (SI)(R8*4), Z6
+	VPBROADCASTD (SI)(R9*4), Z6
 	VPMULDQ      Z3, Z6, Z6
 	VPADDQ       Z6, Z5, Z5
-	VPBROADCASTD (DI)(R8*4), Z6
+	VPBROADCASTD (DI)(R9*4), Z6
 	VPMULDQ      Z4, Z6, Z6
 	VPADDQ       Z6, Z5, Z5
-	VMOVDQU64    (R9)(R11*1), Z6
+	VMOVDQU64    (R8)(R10*1), Z6
 	VPSUBQ       Z5, Z6, Z6
-	VMOVDQU64    Z6, (R9)(R11*1)
-	INCQ         R8
-	CMPQ         R8, R10
-	JL           entry0
-	MOVQ         (SP), R8
-	INCQ         R8
-	MOVQ         R8, (SP)
-	CMPQ         R8, count+8(FP)
-	JL           block
+	VMOVDQU64    Z6, (R8)(R10*1)
+	INCQ         R9
+	CMPQ         R9, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11397,57 +12597,406 @@ TEXT ·digits6AVX512(SB), NOSPLIT, $8-72
 	MOVQ 40(R8), R8
 	MOVQ $0x00000000, (SP)
 
-block:
+span4:
 	MOVQ      (SP), R9
-	MOVQ      blocks+0(FP), R10
-	MOVQ      (R10)(R9*8), R10
+	ADDQ      $0x04, R9
+	CMPQ      R9, count+8(FP)
+	JG        below4
+	MOVQ      (SP), R9
+	ADDQ      $0x00, R9
 	IMULQ     blockStep+56(FP), R9
-	MOVQ      factors+48(FP), R11
-	VPMOVZXDQ (R11)(R9*4), Z0
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z0
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Z1
+	VPMOVZXDQ (R10)(R9*4), Z1
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Z2
+	VPMOVZXDQ (R10)(R9*4), Z2
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Z3
+	VPMOVZXDQ (R10)(R9*4), Z3
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Z4
+	VPMOVZXDQ (R10)(R9*4), Z4
 	ADDQ      termStep+64(FP), R9
-	VPMOVZXDQ (R11)(R9*4), Z5
-	MOVQ      start+24(FP), R9
-	MOVQ      end+32(FP), R11
+	VPMOVZXDQ (R10)(R9*4), Z5
+	MOVQ      (SP), R9
+	ADDQ      $0x01, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z6
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z7
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z8
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z9
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z10
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z11
+	MOVQ      (SP), R9
+	ADDQ      $0x02, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z12
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z13
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z14
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z15
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z16
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z17
+	MOVQ      (SP), R9
+	ADDQ      $0x03, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z18
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z19
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z20
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z21
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z22
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z23
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (SP), R10
+	MOVQ      (R9)(R10*8), R11
+	MOVQ      8(R9)(R10*8), R12
+	MOVQ      16(R9)(R10*8), R13
+	MOVQ      24(R9)(R10*8), R9
+	MOVQ      start+24(FP), R10
 
-entry0:
-	MOVL         (AX)(R9*4), R12
+entry4_0:
+	MOVL         (AX)(R10*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (CX)(R10*4), Z24
+	VPMULDQ      Z0, Z24, Z25
+	VPMULDQ      Z6, Z24, Z26
+	VPMULDQ      Z12, Z24, Z27
+	VPMULDQ      Z18, Z24, Z24
+	VPBROADCASTD (DX)(R10*4), Z28
+	VPMULDQ      Z1, Z28, Z29
+	VPADDQ       Z29, Z25, Z25
+	VPMULDQ      Z7, Z28, Z29
+	VPADDQ       Z29, Z26, Z26
+	VPMULDQ      Z13, Z28, Z29
+	VPADDQ       Z29, Z27, Z27
+	VPMULDQ      Z19, Z28, Z28
+	VPADDQ       Z28, Z24, Z24
+	VPBROADCASTD (BX)(R10*4), Z28
+	VPMULDQ      Z2, Z28, Z29
+	VPADDQ       Z29, Z25, Z25
+	VPMULDQ      Z8, Z28, Z29
+	VPADDQ       Z29, Z26, Z26
+	VPMULDQ      Z14, Z28, Z29
+	VPADDQ       Z29, Z27, Z27
+	VPMULDQ      Z20, Z28, Z28
+	VPADDQ       Z28, Z24, Z24
+	VPBROADCASTD (SI)(R10*4), Z28
+	VPMULDQ      Z3, Z28, Z29
+	VPADDQ       Z29, Z25, Z25
+	VPMULDQ      Z9, Z28, Z29
+	VPADDQ       Z29, Z26, Z26
+	VPMULDQ      Z15, Z28, Z29
+	VPADDQ       Z29, Z27, Z27
+	VPMULDQ      Z21, Z28, Z28
+	VPADDQ       Z28, Z24, Z24
+	VPBROADCASTD (DI)(R10*4), Z28
+	VPMULDQ      Z4, Z28, Z29
+	VPADDQ       Z29, Z25, Z25
+	VPMULDQ      Z10, Z28, Z29
+	VPADDQ       Z29, Z26, Z26
+	VPMULDQ      Z16, Z28, Z29
+	VPADDQ       Z29, Z27, Z27
+	VPMULDQ      Z22, Z28, Z28
+	VPADDQ       Z28, Z24, Z24
+	VPBROADCASTD (R8)(R10*4), Z28
+	VPMULDQ      Z5, Z28, Z29
+	VPADDQ       Z29, Z25, Z25
+	VPMULDQ      Z11, Z28, Z29
+	VPADDQ       Z29, Z26, Z26
+	VPMULDQ      Z17, Z28, Z29
+	VPADDQ       Z29, Z27, Z27
+	VPMULDQ      Z23, Z28, Z28
+	VPADDQ       Z28, Z24, Z24
+	VMOVDQU64    (R11)(R14*1), Z28
+	VPSUBQ       Z25, Z28, Z28
+	VMOVDQU64    Z28, (R11)(R14*1)
+	VMOVDQU64    (R12)(R14*1), Z25
+	VPSUBQ       Z26, Z25, Z25
+	VMOVDQU64    Z25, (R12)(R14*1)
+	VMOVDQU64    (R13)(R14*1), Z25
+	VPSUBQ       Z27, Z25, Z25
+	VMOVDQU64    Z25, (R13)(R14*1)
+	VMOVDQU64    (R9)(R14*1), Z25
+	VPSUBQ       Z24, Z25, Z25
+	VMOVDQU64    Z25, (R9)(R14*1)
+	INCQ         R10
+	CMPQ         R10, end+32(FP)
+	JL           entry4_0
+	ADDQ         $0x04, (SP)
+	JMP          span4
+
+below4:
+span3:
+	MOVQ      (SP), R9
+	ADDQ      $0x03, R9
+	CMPQ      R9, count+8(FP)
+	JG        below3
+	MOVQ      (SP), R9
+	ADDQ      $0x00, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z0
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z1
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z2
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z3
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z4
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z5
+	MOVQ      (SP), R9
+	ADDQ      $0x01, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z6
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z7
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z8
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z9
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z10
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z11
+	MOVQ      (SP), R9
+	ADDQ      $0x02, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z12
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z13
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z14
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z15
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z16
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z17
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (SP), R10
+	MOVQ      (R9)(R10*8), R11
+	MOVQ      8(R9)(R10*8), R12
+	MOVQ      16(R9)(R10*8), R9
+	MOVQ      start+24(FP), R10
+
+entry3_0:
+	MOVL         (AX)(R10*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R10*4), Z18
+	VPMULDQ      Z0, Z18, Z19
+	VPMULDQ      Z6, Z18, Z20
+	VPMULDQ      Z12, Z18, Z18
+	VPBROADCASTD (DX)(R10*4), Z21
+	VPMULDQ      Z1, Z21, Z22
+	VPADDQ       Z22, Z19, Z19
+	VPMULDQ      Z7, Z21, Z22
+	VPADDQ       Z22, Z20, Z20
+	VPMULDQ      Z13, Z21, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTD (BX)(R10*4), Z21
+	VPMULDQ      Z2, Z21, Z22
+	VPADDQ       Z22, Z19, Z19
+	VPMULDQ      Z8, Z21, Z22
+	VPADDQ       Z22, Z20, Z20
+	VPMULDQ      Z14, Z21, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTD (SI)(R10*4), Z21
+	VPMULDQ      Z3, Z21, Z22
+	VPADDQ       Z22, Z19, Z19
+	VPMULDQ      Z9, Z21, Z22
+	VPADDQ       Z22, Z20, Z20
+	VPMULDQ      Z15, Z21, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTD (DI)(R10*4), Z21
+	VPMULDQ      Z4, Z21, Z22
+	VPADDQ       Z22, Z19, Z19
+	VPMULDQ      Z10, Z21, Z22
+	VPADDQ       Z22, Z20, Z20
+	VPMULDQ      Z16, Z21, Z21
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTD (R8)(R10*4), Z21
+	VPMULDQ      Z5, Z21, Z22
+	VPADDQ       Z22, Z19, Z19
+	VPMULDQ      Z11, Z21, Z22
+	VPADDQ       Z22, Z20, Z20
+	VPMULDQ      Z17, Z21, Z21
+	VPADDQ       Z21, Z18, Z18
+	VMOVDQU64    (R11)(R13*1), Z21
+	VPSUBQ       Z19, Z21, Z21
+	VMOVDQU64    Z21, (R11)(R13*1)
+	VMOVDQU64    (R12)(R13*1), Z19
+	VPSUBQ       Z20, Z19, Z19
+	VMOVDQU64    Z19, (R12)(R13*1)
+	VMOVDQU64    (R9)(R13*1), Z19
+	VPSUBQ       Z18, Z19, Z19
+	VMOVDQU64    Z19, (R9)(R13*1)
+	INCQ         R10
+	CMPQ         R10, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), R9
+	ADDQ      $0x02, R9
+	CMPQ      R9, count+8(FP)
+	JG        below2
+	MOVQ      (SP), R9
+	ADDQ      $0x00, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z0
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z1
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z2
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z3
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z4
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z5
+	MOVQ      (SP), R9
+	ADDQ      $0x01, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z6
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z7
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z8
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z9
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z10
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z11
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (SP), R10
+	MOVQ      (R9)(R10*8), R11
+	MOVQ      8(R9)(R10*8), R9
+	MOVQ      start+24(FP), R10
+
+entry2_0:
+	MOVL         (AX)(R10*4), R12
 	SHLQ         $0x06, R12
-	VPBROADCASTD (CX)(R9*4), Z6
+	VPBROADCASTD (CX)(R10*4), Z12
+	VPMULDQ      Z0, Z12, Z13
+	VPMULDQ      Z6, Z12, Z12
+	VPBROADCASTD (DX)(R10*4), Z14
+	VPMULDQ      Z1, Z14, Z15
+	VPADDQ       Z15, Z13, Z13
+	VPMULDQ      Z7, Z14, Z14
+	VPADDQ       Z14, Z12, Z12
+	VPBROADCASTD (BX)(R10*4), Z14
+	VPMULDQ      Z2, Z14, Z15
+	VPADDQ       Z15, Z13, Z13
+	VPMULDQ      Z8, Z14, Z14
+	VPADDQ       Z14, Z12, Z12
+	VPBROADCASTD (SI)(R10*4), Z14
+	VPMULDQ      Z3, Z14, Z15
+	VPADDQ       Z15, Z13, Z13
+	VPMULDQ      Z9, Z14, Z14
+	VPADDQ       Z14, Z12, Z12
+	VPBROADCASTD (DI)(R10*4), Z14
+	VPMULDQ      Z4, Z14, Z15
+	VPADDQ       Z15, Z13, Z13
+	VPMULDQ      Z10, Z14, Z14
+	VPADDQ       Z14, Z12, Z12
+	VPBROADCASTD (R8)(R10*4), Z14
+	VPMULDQ      Z5, Z14, Z15
+	VPADDQ       Z15, Z13, Z13
+	VPMULDQ      Z11, Z14, Z14
+	VPADDQ       Z14, Z12, Z12
+	VMOVDQU64    (R11)(R12*1), Z14
+	VPSUBQ       Z13, Z14, Z14
+	VMOVDQU64    Z14, (R11)(R12*1)
+	VMOVDQU64    (R9)(R12*1), Z13
+	VPSUBQ       Z12, Z13, Z13
+	VMOVDQU64    Z13, (R9)(R12*1)
+	INCQ         R10
+	CMPQ         R10, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), R9
+	ADDQ      $0x01, R9
+	CMPQ      R9, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R9
+	ADDQ      $0x00, R9
+	IMULQ     blockStep+56(FP), R9
+	MOVQ      factors+48(FP), R10
+	VPMOVZXDQ (R10)(R9*4), Z0
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z1
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z2
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z3
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z4
+	ADDQ      termStep+64(FP), R9
+	VPMOVZXDQ (R10)(R9*4), Z5
+	MOVQ      blocks+0(FP), R9
+	MOVQ      (SP), R10
+	MOVQ      (R9)(R10*8), R9
+	MOVQ      start+24(FP), R10
+
+entry1_0:
+	MOVL         (AX)(R10*4), R11
+	SHLQ         $0x06, R11
+	VPBROADCASTD (CX)(R10*4), Z6
 	VPMULDQ      Z0, Z6, Z6
-	VPBROADCASTD (DX)(R9*4), Z7
+	VPBROADCASTD (DX)(R10*4), Z7
 	VPMULDQ      Z1, Z7, Z7
 	VPADDQ       Z7, Z6, Z6
-	VPBROADCASTD (BX)(R9*4), Z7
+	VPBROADCASTD (BX)(R10*4), Z7
 	VPMULDQ      Z2, Z7, Z7
 	VPADDQ       Z7, Z6, Z6
-	VPBROADCASTD (SI)(R9*4), Z7
+	VPBROADCASTD (SI)(R10*4), Z7
 	VPMULDQ      Z3, Z7, Z7
 	VPADDQ       Z7, Z6, Z6
-	VPBROADCASTD (DI)(R9*4), Z7
+	VPBROADCASTD (DI)(R10*4), Z7
 	VPMULDQ      Z4, Z7, Z7
 	VPADDQ       Z7, Z6, Z6
-	VPBROADCASTD (R8)(R9*4), Z7
+	VPBROADCASTD (R8)(R10*4), Z7
 	VPMULDQ      Z5, Z7, Z7
 	VPADDQ       Z7, Z6, Z6
-	VMOVDQU64    (R10)(R12*1), Z7
+	VMOVDQU64    (R9)(R11*1), Z7
 	VPSUBQ       Z6, Z7, Z7
-	VMOVDQU64    Z7, (R10)(R12*1)
-	INCQ         R9
-	CMPQ         R9, R11
-	JL           entry0
-	MOVQ         (SP), R9
-	INCQ         R9
-	MOVQ         R9, (SP)
-	CMPQ         R9, count+8(FP)
-	JL           block
+	VMOVDQU64    Z7, (R9)(R11*1)
+	INCQ         R10
+	CMPQ         R10, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11471,62 +13020,288 @@ TEXT ·digits7AVX512(SB), NOSPLIT, $8-72
 	MOVQ 48(R9), R9
 	MOVQ $0x00000000, (SP)
 
-block:
+span3:
 	MOVQ      (SP), R10
-	MOVQ      blocks+0(FP), R11
-	MOVQ      (R11)(R10*8), R11
+	ADDQ      $0x03, R10
+	CMPQ      R10, count+8(FP)
+	JG        below3
+	MOVQ      (SP), R10
+	ADDQ      $0x00, R10
 	IMULQ     blockStep+56(FP), R10
-	MOVQ      factors+48(FP), R12
-	VPMOVZXDQ (R12)(R10*4), Z0
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Z0
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Z1
+	VPMOVZXDQ (R11)(R10*4), Z1
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Z2
+	VPMOVZXDQ (R11)(R10*4), Z2
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Z3
+	VPMOVZXDQ (R11)(R10*4), Z3
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Z4
+	VPMOVZXDQ (R11)(R10*4), Z4
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Z5
+	VPMOVZXDQ (R11)(R10*4), Z5
 	ADDQ      termStep+64(FP), R10
-	VPMOVZXDQ (R12)(R10*4), Z6
-	MOVQ      start+24(FP), R10
-	MOVQ      end+32(FP), R12
+	VPMOVZXDQ (R11)(R10*4), Z6
+	MOVQ      (SP), R10
+	ADDQ      $0x01, R10
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Z7
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z8
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z9
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z10
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z11
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z12
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z13
+	MOVQ      (SP), R10
+	ADDQ      $0x02, R10
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Z14
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z15
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z16
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z17
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z18
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z19
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z20
+	MOVQ      blocks+0(FP), R10
+	MOVQ      (SP), R11
+	MOVQ      (R10)(R11*8), R12
+	MOVQ      8(R10)(R11*8), R13
+	MOVQ      16(R10)(R11*8), R10
+	MOVQ      start+24(FP), R11
 
-entry0:
-	MOVL         (AX)(R10*4), R13
+entry3_0:
+	MOVL         (AX)(R11*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (CX)(R11*4), Z21
+	VPMULDQ      Z0, Z21, Z22
+	VPMULDQ      Z7, Z21, Z23
+	VPMULDQ      Z14, Z21, Z21
+	VPBROADCASTD (DX)(R11*4), Z24
+	VPMULDQ      Z1, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z8, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z15, Z24, Z24
+	VPADDQ       Z24, Z21, Z21
+	VPBROADCASTD (BX)(R11*4), Z24
+	VPMULDQ      Z2, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z9, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z16, Z24, Z24
+	VPADDQ       Z24, Z21, Z21
+	VPBROADCASTD (SI)(R11*4), Z24
+	VPMULDQ      Z3, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z10, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z17, Z24, Z24
+	VPADDQ       Z24, Z21, Z21
+	VPBROADCASTD (DI)(R11*4), Z24
+	VPMULDQ      Z4, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z11, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z18, Z24, Z24
+	VPADDQ       Z24, Z21, Z21
+	VPBROADCASTD (R8)(R11*4), Z24
+	VPMULDQ      Z5, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z12, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z19, Z24, Z24
+	VPADDQ       Z24, Z21, Z21
+	VPBROADCASTD (R9)(R11*4), Z24
+	VPMULDQ      Z6, Z24, Z25
+	VPADDQ       Z25, Z22, Z22
+	VPMULDQ      Z13, Z24, Z25
+	VPADDQ       Z25, Z23, Z23
+	VPMULDQ      Z20, Z24, Z24
+	VPADDQ       Z24, Z21, Z21
+	VMOVDQU64    (R12)(R14*1), Z24
+	VPSUBQ       Z22, Z24, Z24
+	VMOVDQU64    Z24, (R12)(R14*1)
+	VMOVDQU64    (R13)(R14*1), Z22
+	VPSUBQ       Z23, Z22, Z22
+	VMOVDQU64    Z22, (R13)(R14*1)
+	VMOVDQU64    (R10)(R14*1), Z22
+	VPSUBQ       Z21, Z22, Z22
+	VMOVDQU64    Z22, (R10)(R14*1)
+	INCQ         R11
+	CMPQ         R11, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), R10
+	ADDQ      $0x02, R10
+	CMPQ      R10, count+8(FP)
+	JG        below2
+	MOVQ      (SP), R10
+	ADDQ      $0x00, R10
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Z0
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z1
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z2
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z3
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z4
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z5
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z6
+	MOVQ      (SP), R10
+	ADDQ      $0x01, R10
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Z7
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z8
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z9
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z10
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z11
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z12
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z13
+	MOVQ      blocks+0(FP), R10
+	MOVQ      (SP), R11
+	MOVQ      (R10)(R11*8), R12
+	MOVQ      8(R10)(R11*8), R10
+	MOVQ      start+24(FP), R11
+
+entry2_0:
+	MOVL         (AX)(R11*4), R13
 	SHLQ         $0x06, R13
-	VPBROADCASTD (CX)(R10*4), Z7
+	VPBROADCASTD (CX)(R11*4), Z14
+	VPMULDQ      Z0, Z14, Z15
+	VPMULDQ      Z7, Z14, Z14
+	VPBROADCASTD (DX)(R11*4), Z16
+	VPMULDQ      Z1, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z8, Z16, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPBROADCASTD (BX)(R11*4), Z16
+	VPMULDQ      Z2, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z9, Z16, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPBROADCASTD (SI)(R11*4), Z16
+	VPMULDQ      Z3, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z10, Z16, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPBROADCASTD (DI)(R11*4), Z16
+	VPMULDQ      Z4, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z11, Z16, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPBROADCASTD (R8)(R11*4), Z16
+	VPMULDQ      Z5, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z12, Z16, Z16
+	VPADDQ       Z16, Z14, Z14
+	VPBROADCASTD (R9)(R11*4), Z16
+	VPMULDQ      Z6, Z16, Z17
+	VPADDQ       Z17, Z15, Z15
+	VPMULDQ      Z13, Z16, Z16
+	VPADDQ       Z16, Z14, Z14
+	VMOVDQU64    (R12)(R13*1), Z16
+	VPSUBQ       Z15, Z16, Z16
+	VMOVDQU64    Z16, (R12)(R13*1)
+	VMOVDQU64    (R10)(R13*1), Z15
+	VPSUBQ       Z14, Z15, Z15
+	VMOVDQU64    Z15, (R10)(R13*1)
+	INCQ         R11
+	CMPQ         R11, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), R10
+	ADDQ      $0x01, R10
+	CMPQ      R10, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R10
+	ADDQ      $0x00, R10
+	IMULQ     blockStep+56(FP), R10
+	MOVQ      factors+48(FP), R11
+	VPMOVZXDQ (R11)(R10*4), Z0
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z1
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z2
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z3
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z4
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z5
+	ADDQ      termStep+64(FP), R10
+	VPMOVZXDQ (R11)(R10*4), Z6
+	MOVQ      blocks+0(FP), R10
+	MOVQ      (SP), R11
+	MOVQ      (R10)(R11*8), R10
+	MOVQ      start+24(FP), R11
+
+entry1_0:
+	MOVL         (AX)(R11*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (CX)(R11*4), Z7
 	VPMULDQ      Z0, Z7, Z7
-	VPBROADCASTD (DX)(R10*4), Z8
+	VPBROADCASTD (DX)(R11*4), Z8
 	VPMULDQ      Z1, Z8, Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTD (BX)(R10*4), Z8
+	VPBROADCASTD (BX)(R11*4), Z8
 	VPMULDQ      Z2, Z8, Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTD (SI)(R10*4), Z8
+	VPBROADCASTD (SI)(R11*4), Z8
 	VPMULDQ      Z3, Z8, Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTD (DI)(R10*4), Z8
+	VPBROADCASTD (DI)(R11*4), Z8
 	VPMULDQ      Z4, Z8, Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTD (R8)(R10*4), Z8
+	VPBROADCASTD (R8)(R11*4), Z8
 	VPMULDQ      Z5, Z8, Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTD (R9)(R10*4), Z8
+	VPBROADCASTD (R9)(R11*4), Z8
 	VPMULDQ      Z6, Z8, Z8
 	VPADDQ       Z8, Z7, Z7
-	VMOVDQU64    (R11)(R13*1), Z8
+	VMOVDQU64    (R10)(R12*1), Z8
 	VPSUBQ       Z7, Z8, Z8
-	VMOVDQU64    Z8, (R11)(R13*1)
-	INCQ         R10
-	CMPQ         R10, R12
-	JL           entry0
-	MOVQ         (SP), R10
-	INCQ         R10
-	MOVQ         R10, (SP)
-	CMPQ         R10, count+8(FP)
-	JL           block
+	VMOVDQU64    Z8, (R10)(R12*1)
+	INCQ         R11
+	CMPQ         R11, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -11552,67 +13327,315 @@ TEXT ·digits8AVX512(SB), NOSPLIT, $8-72
 	MOVQ 56(R10), R10
 	MOVQ $0x00000000, (SP)
 
-block:
+span3:
 	MOVQ      (SP), R11
-	MOVQ      blocks+0(FP), R12
-	MOVQ      (R12)(R11*8), R12
+	ADDQ      $0x03, R11
+	CMPQ      R11, count+8(FP)
+	JG        below3
+	MOVQ      (SP), R11
+	ADDQ      $0x00, R11
 	IMULQ     blockStep+56(FP), R11
-	MOVQ      factors+48(FP), R13
-	VPMOVZXDQ (R13)(R11*4), Z0
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Z0
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z1
+	VPMOVZXDQ (R12)(R11*4), Z1
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z2
+	VPMOVZXDQ (R12)(R11*4), Z2
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z3
+	VPMOVZXDQ (R12)(R11*4), Z3
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z4
+	VPMOVZXDQ (R12)(R11*4), Z4
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z5
+	VPMOVZXDQ (R12)(R11*4), Z5
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z6
+	VPMOVZXDQ (R12)(R11*4), Z6
 	ADDQ      termStep+64(FP), R11
-	VPMOVZXDQ (R13)(R11*4), Z7
-	MOVQ      start+24(FP), R11
-	MOVQ      end+32(FP), R13
+	VPMOVZXDQ (R12)(R11*4), Z7
+	MOVQ      (SP), R11
+	ADDQ      $0x01, R11
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Z8
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z9
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z10
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z11
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z12
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z13
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z14
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z15
+	MOVQ      (SP), R11
+	ADDQ      $0x02, R11
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Z16
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z17
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z18
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z19
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z20
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z21
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z22
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z23
+	MOVQ      blocks+0(FP), R11
+	MOVQ      (SP), R12
+	MOVQ      (R11)(R12*8), R13
+	MOVQ      8(R11)(R12*8), R14
+	MOVQ      16(R11)(R12*8), R11
+	MOVQ      start+24(FP), R12
 
-entry0:
-	MOVL         (AX)(R11*4), R14
+entry3_0:
+	MOVL         (AX)(R12*4), R15
+	SHLQ         $0x06, R15
+	VPBROADCASTD (CX)(R12*4), Z24
+	VPMULDQ      Z0, Z24, Z25
+	VPMULDQ      Z8, Z24, Z26
+	VPMULDQ      Z16, Z24, Z24
+	VPBROADCASTD (DX)(R12*4), Z27
+	VPMULDQ      Z1, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z9, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z17, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VPBROADCASTD (BX)(R12*4), Z27
+	VPMULDQ      Z2, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z10, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z18, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VPBROADCASTD (SI)(R12*4), Z27
+	VPMULDQ      Z3, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z11, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z19, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VPBROADCASTD (DI)(R12*4), Z27
+	VPMULDQ      Z4, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z12, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z20, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VPBROADCASTD (R8)(R12*4), Z27
+	VPMULDQ      Z5, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z13, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z21, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VPBROADCASTD (R9)(R12*4), Z27
+	VPMULDQ      Z6, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z14, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z22, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VPBROADCASTD (R10)(R12*4), Z27
+	VPMULDQ      Z7, Z27, Z28
+	VPADDQ       Z28, Z25, Z25
+	VPMULDQ      Z15, Z27, Z28
+	VPADDQ       Z28, Z26, Z26
+	VPMULDQ      Z23, Z27, Z27
+	VPADDQ       Z27, Z24, Z24
+	VMOVDQU64    (R13)(R15*1), Z27
+	VPSUBQ       Z25, Z27, Z27
+	VMOVDQU64    Z27, (R13)(R15*1)
+	VMOVDQU64    (R14)(R15*1), Z25
+	VPSUBQ       Z26, Z25, Z25
+	VMOVDQU64    Z25, (R14)(R15*1)
+	VMOVDQU64    (R11)(R15*1), Z25
+	VPSUBQ       Z24, Z25, Z25
+	VMOVDQU64    Z25, (R11)(R15*1)
+	INCQ         R12
+	CMPQ         R12, end+32(FP)
+	JL           entry3_0
+	ADDQ         $0x03, (SP)
+	JMP          span3
+
+below3:
+span2:
+	MOVQ      (SP), R11
+	ADDQ      $0x02, R11
+	CMPQ      R11, count+8(FP)
+	JG        below2
+	MOVQ      (SP), R11
+	ADDQ      $0x00, R11
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Z0
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z1
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z2
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z3
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z4
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z5
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z6
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z7
+	MOVQ      (SP), R11
+	ADDQ      $0x01, R11
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Z8
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z9
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z10
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z11
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z12
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z13
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z14
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z15
+	MOVQ      blocks+0(FP), R11
+	MOVQ      (SP), R12
+	MOVQ      (R11)(R12*8), R13
+	MOVQ      8(R11)(R12*8), R11
+	MOVQ      start+24(FP), R12
+
+entry2_0:
+	MOVL         (AX)(R12*4), R14
 	SHLQ         $0x06, R14
-	VPBROADCASTD (CX)(R11*4), Z8
+	VPBROADCASTD (CX)(R12*4), Z16
+	VPMULDQ      Z0, Z16, Z17
+	VPMULDQ      Z8, Z16, Z16
+	VPBROADCASTD (DX)(R12*4), Z18
+	VPMULDQ      Z1, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z9, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VPBROADCASTD (BX)(R12*4), Z18
+	VPMULDQ      Z2, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z10, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VPBROADCASTD (SI)(R12*4), Z18
+	VPMULDQ      Z3, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z11, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VPBROADCASTD (DI)(R12*4), Z18
+	VPMULDQ      Z4, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z12, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VPBROADCASTD (R8)(R12*4), Z18
+	VPMULDQ      Z5, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z13, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VPBROADCASTD (R9)(R12*4), Z18
+	VPMULDQ      Z6, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z14, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VPBROADCASTD (R10)(R12*4), Z18
+	VPMULDQ      Z7, Z18, Z19
+	VPADDQ       Z19, Z17, Z17
+	VPMULDQ      Z15, Z18, Z18
+	VPADDQ       Z18, Z16, Z16
+	VMOVDQU64    (R13)(R14*1), Z18
+	VPSUBQ       Z17, Z18, Z18
+	VMOVDQU64    Z18, (R13)(R14*1)
+	VMOVDQU64    (R11)(R14*1), Z17
+	VPSUBQ       Z16, Z17, Z17
+	VMOVDQU64    Z17, (R11)(R14*1)
+	INCQ         R12
+	CMPQ         R12, end+32(FP)
+	JL           entry2_0
+	ADDQ         $0x02, (SP)
+	JMP          span2
+
+below2:
+span1:
+	MOVQ      (SP), R11
+	ADDQ      $0x01, R11
+	CMPQ      R11, count+8(FP)
+	JG        below1
+	MOVQ      (SP), R11
+	ADDQ      $0x00, R11
+	IMULQ     blockStep+56(FP), R11
+	MOVQ      factors+48(FP), R12
+	VPMOVZXDQ (R12)(R11*4), Z0
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z1
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z2
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z3
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z4
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z5
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z6
+	ADDQ      termStep+64(FP), R11
+	VPMOVZXDQ (R12)(R11*4), Z7
+	MOVQ      blocks+0(FP), R11
+	MOVQ      (SP), R12
+	MOVQ      (R11)(R12*8), R11
+	MOVQ      start+24(FP), R12
+
+entry1_0:
+	MOVL         (AX)(R12*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (CX)(R12*4), Z8
 	VPMULDQ      Z0, Z8, Z8
-	VPBROADCASTD (DX)(R11*4), Z9
+	VPBROADCASTD (DX)(R12*4), Z9
 	VPMULDQ      Z1, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTD (BX)(R11*4), Z9
+	VPBROADCASTD (BX)(R12*4), Z9
 	VPMULDQ      Z2, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTD (SI)(R11*4), Z9
+	VPBROADCASTD (SI)(R12*4), Z9
 	VPMULDQ      Z3, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTD (DI)(R11*4), Z9
+	VPBROADCASTD (DI)(R12*4), Z9
 	VPMULDQ      Z4, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTD (R8)(R11*4), Z9
+	VPBROADCASTD (R8)(R12*4), Z9
 	VPMULDQ      Z5, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTD (R9)(R11*4), Z9
+	VPBROADCASTD (R9)(R12*4), Z9
 	VPMULDQ      Z6, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTD (R10)(R11*4), Z9
+	VPBROADCASTD (R10)(R12*4), Z9
 	VPMULDQ      Z7, Z9, Z9
 	VPADDQ       Z9, Z8, Z8
-	VMOVDQU64    (R12)(R14*1), Z9
+	VMOVDQU64    (R11)(R13*1), Z9
 	VPSUBQ       Z8, Z9, Z9
-	VMOVDQU64    Z9, (R12)(R14*1)
-	INCQ         R11
-	CMPQ         R11, R13
-	JL           entry0
-	MOVQ         (SP), R11
-	INCQ         R11
-	MOVQ         R11, (SP)
-	CMPQ         R11, count+8(FP)
-	JL           block
+	VMOVDQU64    Z9, (R11)(R13*1)
+	INCQ         R12
+	CMPQ         R12, end+32(FP)
+	JL           entry1_0
+	ADDQ         $0x01, (SP)
+	JMP          span1
+
+below1:
 	VZEROUPPER
 	RET
 

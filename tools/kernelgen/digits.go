@@ -24,60 +24,91 @@ func integers() {
 	divideLanes()
 }
 
-// digits takes one register of each cell at a time, so that the factors stay in registers.
+// digits keeps the factors in registers. With enough of those a pass takes several blocks, which
+// share the loads of each entry.
 func (w width) digits(terms int) {
 	TEXT(fmt.Sprintf("digits%d%s", terms, w.name), NOSPLIT, "func(blocks **int64, count int, last *uint32, start, end int, ends *[8]*int32, factors *int32, blockStep, termStep int)")
 	Pragma("noescape")
-	columns, block := Load(Param("last"), GP64()), AllocLocal(8)
-	rows := make([]reg.Register, terms)
-	for term := range rows {
-		rows[term] = pointerAt(Mem{Base: pointerAt(parameter("ends")), Disp: 8 * term})
+	p := digitsPass{width: w, columns: Load(Param("last"), GP64()), block: AllocLocal(8)}
+	for term := range terms {
+		p.rows = append(p.rows, pointerAt(Mem{Base: pointerAt(parameter("ends")), Disp: 8 * term}))
 	}
-	MOVQ(U32(0), block)
-	Label("block")
-	for lane := 0; lane < limbs; lane += w.lanes {
-		at := pointerAt(block)
-		acc := pointerAt(Mem{Base: pointerAt(parameter("blocks")), Index: at, Scale: 8})
-		IMULQ(parameter("blockStep"), at)
-		first := pointerAt(parameter("factors"))
-		factors := make([]reg.VecVirtual, terms)
-		for term := range factors {
-			factors[term] = w.register()
-			if term > 0 {
-				ADDQ(parameter("termStep"), at)
-			}
-			VPMOVZXDQ(Mem{Base: first, Index: at, Scale: 4, Disp: 4 * lane}, factors[term])
-		}
-		i, end, entry := pointerAt(parameter("start")), pointerAt(parameter("end")), fmt.Sprint("entry", lane)
-		Label(entry)
-		offset, sum := GP64(), w.register()
-		MOVL(Mem{Base: columns, Index: i, Scale: 4}, offset.As32())
-		SHLQ(Imm(6), offset)
-		for term, row := range rows {
-			product := sum
-			if term > 0 {
-				product = w.register()
-			}
-			VPBROADCASTD(Mem{Base: row, Index: i, Scale: 4}, product)
-			if VPMULDQ(factors[term], product, product); term > 0 {
-				VPADDQ(product, sum, sum)
-			}
-		}
-		cell, rest := Mem{Base: acc, Index: offset, Scale: 1, Disp: 8 * lane}, w.register()
-		w.move(cell, rest)
-		VPSUBQ(sum, rest, rest)
-		w.move(rest, cell)
-		INCQ(i)
-		CMPQ(i, end)
-		JL(LabelRef(entry))
+	MOVQ(U32(0), p.block)
+	span := 1
+	if w.wide() {
+		span = min(4, 24/terms, 11-terms)
 	}
-	next := pointerAt(block)
-	INCQ(next)
-	MOVQ(next, block)
-	CMPQ(next, parameter("count"))
-	JL(LabelRef("block"))
+	for ; span > 0; span-- {
+		again, narrower := fmt.Sprint("span", span), fmt.Sprint("below", span)
+		Label(again)
+		next := pointerAt(p.block)
+		ADDQ(Imm(uint64(span)), next)
+		CMPQ(next, parameter("count"))
+		JG(LabelRef(narrower))
+		for lane := 0; lane < limbs; lane += w.lanes {
+			p.emit(span, lane)
+		}
+		ADDQ(Imm(uint64(span)), p.block)
+		JMP(LabelRef(again))
+		Label(narrower)
+	}
 	VZEROUPPER()
 	RET()
+}
+
+// A digitsPass is the loop over the entries.
+type digitsPass struct {
+	width
+	columns reg.Register
+	rows    []reg.Register
+	block   Mem // the first that is still to be done
+}
+
+// emit takes one register of each cell in some blocks.
+func (p digitsPass) emit(span, lane int) {
+	factors, cells := make([][]reg.VecVirtual, span), make([]reg.Register, span)
+	for k := range span {
+		at := pointerAt(p.block)
+		ADDQ(Imm(uint64(k)), at)
+		IMULQ(parameter("blockStep"), at)
+		first := pointerAt(parameter("factors"))
+		for term := range p.rows {
+			if factors[k] = append(factors[k], p.register()); term > 0 {
+				ADDQ(parameter("termStep"), at)
+			}
+			VPMOVZXDQ(Mem{Base: first, Index: at, Scale: 4, Disp: 4 * lane}, factors[k][term])
+		}
+	}
+	blocks, at := pointerAt(parameter("blocks")), pointerAt(p.block)
+	for k := range cells {
+		cells[k] = pointerAt(Mem{Base: blocks, Index: at, Scale: 8, Disp: 8 * k})
+	}
+	i, entry := pointerAt(parameter("start")), fmt.Sprintf("entry%d_%d", span, lane)
+	Label(entry)
+	offset, sums := GP64(), make([]reg.VecVirtual, span)
+	MOVL(Mem{Base: p.columns, Index: i, Scale: 4}, offset.As32())
+	SHLQ(Imm(6), offset)
+	for term, row := range p.rows {
+		coefficient := p.register()
+		VPBROADCASTD(Mem{Base: row, Index: i, Scale: 4}, coefficient)
+		for k := range sums {
+			product := p.register()
+			if VPMULDQ(factors[k][term], coefficient, product); term > 0 {
+				VPADDQ(product, sums[k], sums[k])
+			} else {
+				sums[k] = product
+			}
+		}
+	}
+	for k, sum := range sums {
+		cell, rest := Mem{Base: cells[k], Index: offset, Scale: 1, Disp: 8 * lane}, p.register()
+		p.move(cell, rest)
+		VPSUBQ(sum, rest, rest)
+		p.move(rest, cell)
+	}
+	INCQ(i)
+	CMPQ(i, parameter("end"))
+	JL(LabelRef(entry))
 }
 
 // carryLimbs needs the signed shift of AVX-512.
