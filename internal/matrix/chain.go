@@ -63,14 +63,10 @@ func (c *chains[C]) link(i basis.Index) link[C] {
 	return l
 }
 
-// factor returns the least number by which a coefficient must be multiplied for the chains
-// between two sets of variables to serve, or zero if there is no chain.
-func (c *chains[C]) factor(from, to uint64, coefficient C) C {
-	d := c.basis.Ring.Domain
-	if from == 0 || to == 0 {
-		return d.Zero()
-	}
+// serve reports whether the chains that connect two sets of variables serve a coefficient.
+func (c *chains[C]) serve(from, to uint64, coefficient C) bool {
 	// Links that cost nothing join variables into groups. The first is that of the start.
+	d := c.basis.Ring.Domain
 	c.groups, c.costly = append(c.groups[:0], from), c.costly[:0]
 	for _, l := range c.links {
 		switch {
@@ -78,13 +74,37 @@ func (c *chains[C]) factor(from, to uint64, coefficient C) C {
 		case !coeff.Divides(d, l.lead, coefficient):
 			c.costly = append(c.costly, l)
 		case c.join(l.lacks)&to != 0:
-			return d.One()
+			return true
 		}
 	}
-	if c.groups[0]&to != 0 {
-		return d.One()
+	return c.groups[0]&to != 0 || c.canLeave(coefficient) && d.Equal(c.need(to, coefficient), coefficient)
+}
+
+// connect reports whether there is any chain. Mostly there is none, which takes no arithmetic to see.
+func (c *chains[C]) connect(from, to uint64) bool {
+	for before := uint64(0); from&to == 0 && from != before; {
+		before = from
+		for _, l := range c.links {
+			if l.lacks&from != 0 {
+				from |= l.lacks
+			}
+		}
 	}
-	return coeff.Quotient(d, c.need(to, coefficient), coefficient)
+	return from&to != 0
+}
+
+// canLeave reports whether the links out of the first group serve a coefficient. Every chain has one.
+func (c *chains[C]) canLeave(coefficient C) bool {
+	d, first := c.basis.Ring.Domain, c.groups[0]
+	need := d.Zero()
+	for _, l := range c.costly {
+		if l.lacks&first != 0 && l.lacks&^first != 0 {
+			if need = coeff.GCD(d, need, l.lead); coeff.Divides(d, need, coefficient) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // join makes one group of some variables, and returns the first group.
@@ -165,8 +185,11 @@ func (c *chains[C]) unchainedPairs(pairs []basis.Index) []basis.Index {
 			return false
 		}
 		f, g := c.link(i), c.link(j)
+		if !c.connect(f.lacks, g.lacks) {
+			return false
+		}
 		gcd := coeff.GCD(d, f.lead, g.lead)
-		return d.IsOne(c.factor(f.lacks, g.lacks, d.Mul(f.lead, coeff.Quotient(d, g.lead, gcd)))) &&
+		return c.serve(f.lacks, g.lacks, d.Mul(f.lead, coeff.Quotient(d, g.lead, gcd))) &&
 			slices.ContainsFunc(c.links, func(l link[C]) bool { return coeff.Divides(d, l.lead, gcd) })
 	}
 	for pair := range slices.Chunk(pairs, 2) {
@@ -192,7 +215,7 @@ func (c *chains[C]) unchainedRows(pivot basis.Index, elements []basis.Index) []b
 	for _, i := range elements {
 		if b.At(i).State == basis.Input {
 			kept = append(kept, i)
-		} else if l := c.link(i); i != pivot && !b.Ring.Domain.IsOne(c.factor(inMatrix, l.lacks, l.lead)) {
+		} else if l := c.link(i); i != pivot && !(c.connect(inMatrix, l.lacks) && c.serve(inMatrix, l.lacks, l.lead)) {
 			take(l)
 			kept = append(kept, i)
 		} else if i != pivot && b.Monic() {

@@ -70,13 +70,15 @@ func digitsOfBig(dst []int64, n *big.Int) []int64 {
 	return dst
 }
 
+func wordsFor(digits []int64) int { return len(digits)*digitBits/bits.UintSize + 1 }
+
 // setDigits sets n to the value of digits, and reuses its space.
 func setDigits(n *big.Int, digits []int64) *big.Int {
 	sign := int64(1)
 	if len(digits) > 0 && digits[len(digits)-1] < 0 {
 		sign = -1
 	}
-	words := slices.Grow(n.Bits()[:0], len(digits)*digitBits/bits.UintSize+1)
+	words := slices.Grow(n.Bits()[:0], wordsFor(digits))
 	var held big.Word // the high bits that fill no word yet, and their count
 	count, borrow := uint(0), int64(0)
 	for _, digit := range digits {
@@ -108,7 +110,7 @@ func intOf(digits []int64) coeff.Int {
 			return coeff.NewInt(digits[0] + digits[1]<<digitBits + top<<(2*digitBits))
 		}
 	}
-	return coeff.AdoptInt(setDigits(new(big.Int), digits))
+	return coeff.AdoptInt(setDigits(new(big.Int).SetBits(make([]big.Word, 0, wordsFor(digits))), digits))
 }
 
 // digitPlanes is a row of integers cut into digits: plane j has digit j of each.

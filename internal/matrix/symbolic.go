@@ -215,9 +215,10 @@ func (x *expansion[C]) shiftAll(ctx context.Context) error {
 		if n == 1 {
 			complete[0] = table.Probe(&shifts[0])
 		} else {
+			some := shifts[:n] // shifts itself would go to the heap for each multiple
 			parallel.Ranges(x.threads, n, 8, func(start, end int) {
 				for i := start; i < end; i++ {
-					complete[i] = table.Probe(&shifts[i])
+					complete[i] = table.Probe(&some[i])
 				}
 			})
 		}

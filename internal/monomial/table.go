@@ -56,12 +56,13 @@ func (t *Table) ForkOver(spent *Table) *Table {
 	return fork.start()
 }
 
-// Successor is Fork for a table that is likely to be as large. It takes the index, so t can still
+// Successor returns a copy with room to grow. It takes the index, so t can still
 // be a source of monomials, but none can be found in it or added to it.
 func (t *Table) Successor() *Table {
-	fork := &Table{layout: t.layout, words: make([]uint64, 0, 2*len(t.words)), hashes: make([]uint64, 0, 2*len(t.hashes)), slots: t.slots[:0]}
-	t.slots = nil
-	return fork.start()
+	next := *t
+	next.words, next.hashes = append(make([]uint64, 0, 2*len(t.words)), t.words...), append(make([]uint64, 0, 2*len(t.hashes)), t.hashes...)
+	next.scratch, t.slots = make([]uint64, len(t.scratch)), nil
+	return &next
 }
 
 // Err returns ErrOverflow once any product has overflowed. Such a product comes

@@ -28,6 +28,7 @@ const (
 // the former and a sixth of the latter. That keeps the peak near the live size
 // without making collections dear where big integers abound.
 func TuneCollector() {
+	runtime.MemProfileRate = 0 // nothing reads those samples, and each walks a stack through cold pages
 	if os.Getenv("GOGC") == "" {
 		pace(firstHeadroom)
 	}

@@ -3,6 +3,7 @@
 package hugeheap
 
 import (
+	"iter"
 	"sync/atomic"
 	"syscall"
 	"unsafe"
@@ -34,17 +35,16 @@ func advise(size uintptr, grow func()) {
 	if uint64(size) > addressSpace()/8 {
 		return
 	}
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
+	// A coroutine has a stack of its own, and wakes no other thread.
+	next, _ := iter.Pull(func(func(struct{}) bool) {
 		grow()
 		var mark byte
 		top := uintptr(unsafe.Pointer(&mark)) &^ (uintptr(syscall.Getpagesize()) - 1)
 		// Both calls are only advice: a refusal costs speed alone.
 		_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, (top-size)&^(hugePage-1), size, syscall.MADV_HUGEPAGE)
 		_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, (top-size)&^(hugePage-1), hugePage, collapse)
-	}()
-	<-done
+	})
+	next()
 }
 
 const (
