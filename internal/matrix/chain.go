@@ -99,7 +99,7 @@ func (c *chains[C]) canLeave(coefficient C) bool {
 	need := d.Zero()
 	for _, l := range c.costly {
 		if l.lacks&first != 0 && l.lacks&^first != 0 {
-			if need = coeff.GCD(d, need, l.lead); coeff.Divides(d, need, coefficient) {
+			if need = c.either(need, l.lead); coeff.Divides(d, need, coefficient) {
 				return true
 			}
 		}
@@ -161,17 +161,29 @@ func (c *chains[C]) need(to uint64, coefficient C) C {
 }
 
 func (c *chains[C]) least(groups uint64) C {
-	d, need := c.basis.Ring.Domain, c.needs[bits.TrailingZeros64(groups)]
-	for groups &= groups - 1; groups != 0; groups &= groups - 1 {
-		need = coeff.GCD(d, need, c.needs[bits.TrailingZeros64(groups)])
+	need := c.basis.Ring.Domain.Zero()
+	for ; groups != 0; groups &= groups - 1 {
+		need = c.either(need, c.needs[bits.TrailingZeros64(groups)])
 	}
 	return need
+}
+
+// either returns the GCD of two needs. Zero stands for no chain, which a domain's GCD may not take.
+func (c *chains[C]) either(a, b C) C {
+	switch d := c.basis.Ring.Domain; {
+	case d.IsZero(a):
+		return b
+	case d.IsZero(b):
+		return a
+	default:
+		return coeff.GCD(d, a, b)
+	}
 }
 
 func (c *chains[C]) offer(groups uint64, need C) (gains bool) {
 	for d := c.basis.Ring.Domain; groups != 0; groups &= groups - 1 {
 		if old := &c.needs[bits.TrailingZeros64(groups)]; d.IsZero(*old) || !coeff.Divides(d, *old, need) {
-			*old, gains = coeff.GCD(d, *old, need), true
+			*old, gains = c.either(*old, need), true
 		}
 	}
 	return gains

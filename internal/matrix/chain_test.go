@@ -7,7 +7,9 @@ import (
 
 	"staircase/internal/basis"
 	"staircase/internal/coeff"
+	"staircase/internal/coeff/univariate"
 	"staircase/internal/matrix"
+	"staircase/internal/poly"
 	"staircase/internal/testkit"
 )
 
@@ -19,8 +21,34 @@ type squareFree struct {
 
 const allVariables = 1<<5 - 1
 
-func planOf(leads []squareFree, pairs []basis.Index) (pivots, rows []basis.Index) {
-	ring := testkit.IntegerRing(testkit.Grevlex(5), 5, 0)
+// A planning returns the elements that stay of some pairs.
+type planning func(leads []squareFree, pairs []basis.Index) (pivots, rows []basis.Index)
+
+// overEachDomain runs a test over Z, and over F_7[t] with t+p for each prime p.
+func overEachDomain(t *testing.T, test func(*testing.T, planning)) {
+	integers, polynomials := testkit.IntegerRing(testkit.Grevlex(5), 5, 0), univariate.NewRing[uint32](coeff.NewPrime(7), "t")
+	t.Run("Z", func(t *testing.T) {
+		test(t, func(leads []squareFree, pairs []basis.Index) (_, _ []basis.Index) {
+			return planIn(integers.Fork(), coeff.NewInt, leads, pairs)
+		})
+	})
+	factored := func(n int64) univariate.Poly[uint32] {
+		f := polynomials.One()
+		for p := int64(2); n > 1; p++ {
+			for ; n%p == 0; n /= p {
+				f = polynomials.Mul(f, polynomials.Of(uint32(p), 1))
+			}
+		}
+		return f
+	}
+	t.Run("F_7[t]", func(t *testing.T) {
+		test(t, func(leads []squareFree, pairs []basis.Index) (_, _ []basis.Index) {
+			return planIn(poly.NewRing[univariate.Poly[uint32]](integers.Spec, polynomials), factored, leads, pairs)
+		})
+	})
+}
+
+func planIn[C any](ring *poly.Ring[C], coefficient func(int64) C, leads []squareFree, pairs []basis.Index) (pivots, rows []basis.Index) {
 	b, plan := basis.New(ring), matrix.Plan{Table: ring.Table}
 	exponents := func(variables uint) (all []int32) {
 		for v := range 5 {
@@ -29,9 +57,9 @@ func planOf(leads []squareFree, pairs []basis.Index) (pivots, rows []basis.Index
 		return all
 	}
 	for _, l := range leads {
-		b.Append(ring.Term(coeff.NewInt(l.coefficient), ring.Table.Intern(exponents(l.variables), 0)), 0, basis.Live)
+		b.Append(ring.Term(coefficient(l.coefficient), ring.Table.Intern(exponents(l.variables), 0)), 0, basis.Live)
 	}
-	(&matrix.Planner[coeff.Int]{Basis: b}).AddColumn(&plan, ring.Table.Intern(exponents(allVariables), 0), slices.Clone(pairs))
+	(&matrix.Planner[C]{Basis: b}).AddColumn(&plan, ring.Table.Intern(exponents(allVariables), 0), slices.Clone(pairs))
 	for _, row := range plan.Pivots {
 		pivots = append(pivots, row.Element)
 	}
@@ -41,17 +69,19 @@ func planOf(leads []squareFree, pairs []basis.Index) (pivots, rows []basis.Index
 	return pivots, rows
 }
 
-func TestChainsAreAdded(t *testing.T) {
+func TestChainsAreAdded(t *testing.T) { overEachDomain(t, chainsAreAdded) }
+
+func chainsAreAdded(t *testing.T, planOf planning) {
 	for name, c := range map[string]struct {
 		middle []squareFree
 		rows   int
 	}{
-		"no chain":                      {nil, 1},
-		"a chain of four":               {[]squareFree{{1, 0b00101}, {5, 0b01100}}, 0},
-		"a chain that needs 2":          {[]squareFree{{2, 0b01010}}, 1},
-		"chains that need 2 and 6":      {[]squareFree{{2, 0b01010}, {6, 0b10001}}, 1},
-		"chains that need 2 and 3":      {[]squareFree{{2, 0b01010}, {3, 0b10001}}, 0},
-		"chains that need 2, 3 and 1/5": {[]squareFree{{10, 0b01010}, {15, 0b10001}}, 0},
+		"no chain":                   {nil, 1},
+		"a chain of four":            {[]squareFree{{1, 0b00101}, {5, 0b01100}}, 0},
+		"a chain that needs 2":       {[]squareFree{{2, 0b01010}}, 1},
+		"chains that need 2 and 6":   {[]squareFree{{2, 0b01010}, {6, 0b10001}}, 1},
+		"chains that need 2 and 3":   {[]squareFree{{2, 0b01010}, {3, 0b10001}}, 0},
+		"chains that need 10 and 15": {[]squareFree{{10, 0b01010}, {15, 0b10001}}, 0},
 	} {
 		leads := append([]squareFree{{1, 0b00111}, {5, 0b11100}}, c.middle...)
 		if _, rows := planOf(leads, []basis.Index{0, 1}); len(rows) != c.rows {
@@ -81,6 +111,10 @@ func chainedAt(leads []squareFree, inMatrix []basis.Index, prime, term int64, fr
 }
 
 func TestKeptRowsGiveAllPairsAndNoneFollowsFromBetterOnes(t *testing.T) {
+	overEachDomain(t, keptRowsGiveAllPairs)
+}
+
+func keptRowsGiveAllPairs(t *testing.T, planOf planning) {
 	primes, spared, kept := []int64{2, 3, 5}, 0, 0
 	for seed := range uint64(3000) {
 		rng := rand.New(rand.NewPCG(seed, 3))
@@ -118,7 +152,8 @@ func TestKeptRowsGiveAllPairsAndNoneFollowsFromBetterOnes(t *testing.T) {
 		for _, row := range rows {
 			kept++
 			better := func(i basis.Index) bool {
-				return slices.Contains(pivots, i) || slices.Contains(rows, i) && leads[i].coefficient < leads[row].coefficient
+				return slices.Contains(pivots, i) || slices.Contains(rows, i) &&
+					leads[i].coefficient < leads[row].coefficient && leads[row].coefficient%leads[i].coefficient == 0
 			}
 			if !slices.ContainsFunc(primes, func(p int64) bool { return !chainedAt(leads, nil, p, leads[row].coefficient, row, better) }) {
 				t.Fatalf("seed %d: of %v, row %d follows from the others among %v", seed, leads, row, inMatrix)
