@@ -149,7 +149,8 @@ func (s *schedule) combination(ctx context.Context, lanes int, rows Span, picked
 			b.addTail(l, multiplier)
 		}
 	}
-	free, err := s.free, error(nil)
+	var err error
+	free := s.free
 	if s.combining == bySchedule {
 		c := s.courseOf(rows)
 		free, err = c.free, b.eliminate(ctx, c, true)
