@@ -131,10 +131,16 @@ type Combiner struct {
 // Times returns the Combiner for a factor that is not negative.
 func (r *Remainders) Times(factor *big.Int) *Combiner {
 	c := &Combiner{Remainders: r, weights: make([]uint32, len(r.fields)), scaled: make([]uint32, len(r.fields))}
-	for i, field := range r.fields {
-		c.weights[i] = field.Mul(r.inverses[i], magnitudeModulo(factor, field.Modulus()))
-	}
+	copy(c.weights, r.inverses)
+	c.scale(factor)
 	return c
+}
+
+// scale multiplies its factor by another.
+func (c *Combiner) scale(factor *big.Int) {
+	for i, field := range c.fields {
+		c.weights[i] = field.Mul(c.weights[i], magnitudeModulo(factor, field.Modulus()))
+	}
 }
 
 // Combine returns the number that is the factor times each residue, modulo its

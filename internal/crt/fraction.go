@@ -1,6 +1,9 @@
 package crt
 
-import "math/big"
+import (
+	"math/big"
+	"sync"
+)
 
 // Margin is the number of bits by which a fraction must be shorter than its modulus
 // to be believed. It only keeps the checks from being wasted on accidents.
@@ -22,9 +25,10 @@ func Fraction(x, modulus *big.Int) (num, den *big.Int, ok bool) {
 		return x, big.NewInt(1), true
 	}
 	// Throughout, r[i] = s[i]*|x| modulo the modulus.
-	r := [2]*big.Int{new(big.Int).Set(modulus), new(big.Int).Abs(x)}
-	s := [2]*big.Int{new(big.Int), big.NewInt(1)}
-	var e euclid
+	e := euclids.Get().(*euclid)
+	defer euclids.Put(e)
+	r := [2]*big.Int{e.r[0].Set(modulus), e.r[1].Abs(x)}
+	s := [2]*big.Int{e.s[0].SetInt64(0), e.s[1].SetInt64(1)}
 	for r[1].Sign() != 0 && r[0].BitLen()-r[1].BitLen() < gap {
 		e.advance(&r, &s, gap)
 	}
@@ -34,11 +38,16 @@ func Fraction(x, modulus *big.Int) (num, den *big.Int, ok bool) {
 	if s[1].Sign() != x.Sign() {
 		r[1].Neg(r[1])
 	}
-	return r[1], s[1].Abs(s[1]), true
+	return new(big.Int).Set(r[1]), new(big.Int).Abs(s[1]), true
 }
 
 // euclid is the scratch space of Lehmer's algorithm.
-type euclid struct{ factor, t, u, v big.Int }
+type euclid struct {
+	r, s            [2]big.Int
+	factor, t, u, v big.Int
+}
+
+var euclids = sync.Pool{New: func() any { return new(euclid) }}
 
 // advance takes at least one step of Euclid's algorithm, and as many more as the
 // leading words decide (Knuth, Algorithm 4.5.2L), short of a quotient of gap bits.

@@ -197,15 +197,21 @@ func (l *lifting) numerator(i int) (*big.Int, bool) {
 	}
 	numerator, factor, ok := Fraction(x, l.Modulus())
 	if ok {
-		l.setDenominator(factor.Mul(factor, l.denominator))
+		l.combiner.scale(factor)
+		l.denominator = factor.Mul(factor, l.denominator)
+		l.noteWrong()
 	}
 	return numerator, ok && l.wrong == nil
 }
 
-// setDenominator notes the primes that divide it. No true denominator has one, since
-// the fractions have residues there, but Fraction puts in each that has a wrong residue.
 func (l *lifting) setDenominator(d *big.Int) {
 	l.denominator, l.combiner = d, l.Times(d)
+	l.noteWrong()
+}
+
+// noteWrong notes the primes that divide the denominator. No true one has any, since the
+// fractions have residues there, but Fraction puts in each that has a wrong residue.
+func (l *lifting) noteWrong() {
 	for k, weight := range l.combiner.weights {
 		if weight == 0 {
 			l.wrong = append(l.wrong, l.fields[k].Modulus())
