@@ -177,22 +177,36 @@ func (s *Supports) Equal(other *Supports) bool {
 	return slices.Equal(s.elements, other.elements) && slices.EqualFunc(s.lists, other.lists, slices.Equal)
 }
 
-// Lay writes terms to their places in a support, and reports whether each that is not
-// zero has one. The support may have gaps, and the other places are left as they are.
+// Lay writes terms to their places in a support, which are zero, and reports whether each that is not
+// zero has one. The support may have gaps.
 func Lay(dst []uint32, support, monomials []monomial.ID, coefficients []uint32) bool {
-	at := 0
-	for i, m := range monomials {
+	for i, at := 0, 0; i < len(monomials); {
 		if coefficients[i] == 0 {
+			i++
 			continue
 		}
-		for at < len(support) && support[at] != m {
+		for at < len(support) && support[at] != monomials[i] {
 			at++
 		}
 		if at == len(support) {
 			return false
 		}
-		dst[at] = coefficients[i]
-		at++
+		n := commonStart(support[at:], monomials[i:])
+		copy(dst[at:at+n], coefficients[i:])
+		i, at = i+n, at+n
 	}
 	return true
+}
+
+// commonStart returns the length of that of two lists.
+func commonStart(a, b []monomial.ID) (n int) {
+	const step = 32
+	end := min(len(a), len(b))
+	for n+step <= end && a[n+step-1] == b[n+step-1] && [step]monomial.ID(a[n:]) == [step]monomial.ID(b[n:]) {
+		n += step
+	}
+	for n < end && a[n] == b[n] {
+		n++
+	}
+	return n
 }

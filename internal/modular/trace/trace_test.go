@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -123,6 +125,30 @@ func TestAPrimeThatBehavesOtherwiseIsRefused(t *testing.T) {
 			if got, err := replayed(t.Context(), trace, stated(pupil, testkit.Grevlex(3), 3, text)); !errors.Is(err, ErrOffTrace) {
 				t.Errorf("%s gives %v, %s", text, err, got)
 			}
+		}
+	}
+}
+
+func TestTermsAreLaidOnTheirPlaces(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 2000 {
+		var support, monomials []monomial.ID
+		var coefficients, want []uint32
+		fits, rare := true, 2+rng.IntN(100)
+		for m := monomial.ID(rng.IntN(200)); m > 0; m-- {
+			c, placed := rng.Uint32N(5), rng.IntN(4*rare) > 0
+			if rng.IntN(rare) > 0 {
+				monomials, coefficients = append(monomials, m), append(coefficients, c)
+			} else {
+				c = 0
+			}
+			if fits = fits && (placed || c == 0); placed {
+				support, want = append(support, m), append(want, c)
+			}
+		}
+		got := make([]uint32, len(support))
+		if Lay(got, support, monomials, coefficients) != fits || fits && !slices.Equal(got, want) {
+			t.Fatalf("%v with %v on %v gives %v", monomials, coefficients, support, got)
 		}
 	}
 }
