@@ -82,15 +82,19 @@ func (do replicaOf) Do(ctx context.Context, request []byte) ([]byte, error) {
 
 // connect is the life of one stream of a one-thread worker.
 func (r *rig) connect(name string, do conduct) error {
+	return r.connectTo(name, func(die, leave func()) task.Replica {
+		return replicaOf(func(ctx context.Context, request string) (string, error) { return do(ctx, request, die, leave) })
+	})
+}
+
+func (r *rig) connectTo(name string, replica func(die, leave func()) task.Replica) error {
 	wire, die := context.WithCancel(r.ctx)
 	defer die()
 	life, leave := context.WithCancel(r.ctx)
 	defer leave()
 	up, down := make(chan []byte, 1024), make(chan []byte, 1024)
 	worker := Worker{Name: name, Threads: 1, Logger: new(transcript).logger(), CPUSeconds: func() float64 { return 0 }, PeakMemory: func() int64 { return 7 << 30 }}
-	worker.Open = func([]byte) (task.Replica, error) {
-		return replicaOf(func(ctx context.Context, request string) (string, error) { return do(ctx, request, die, leave) }), nil
-	}
+	worker.Open = func([]byte) (task.Replica, error) { return replica(die, leave), nil }
 	r.alive.Go(func() { _ = worker.work(life, pipe{wire, up, down}, func() {}) })
 	return r.serve(r.ctx, pipe{wire, down, up}, "")
 }

@@ -56,7 +56,7 @@ type traffic struct{ sent, received atomic.Int64 }
 type link struct {
 	stream  stream
 	traffic *traffic
-	sending sync.Mutex
+	sending chan struct{} // has room for the token of the one who sends
 	// large has it send pieces of largePieceSize.
 	large bool
 	// trusting believes any declared size, which saves copies.
@@ -78,8 +78,18 @@ func sizeOf(parts [][]byte) (size int) {
 // send writes a message, whose payload is its parts joined. They are not copied, and
 // must never change.
 func (l *link) send(frame *clusterpb.Frame, parts ...[]byte) error {
-	l.sending.Lock()
-	defer l.sending.Unlock()
+	defer l.holdSending()()
+	return l.write(frame, parts)
+}
+
+// holdSending keeps others from sending until its result is called.
+func (l *link) holdSending() (release func()) {
+	l.sending <- struct{}{}
+	return func() { <-l.sending }
+}
+
+// write is send for one who holds sending.
+func (l *link) write(frame *clusterpb.Frame, parts [][]byte) error {
 	left := sizeOf(parts)
 	if frame.Size = uint64(left); left <= inlineSize {
 		frame.Data, left = slices.Concat(parts...), 0

@@ -57,7 +57,7 @@ type peer struct {
 func (p *Pool) serve(ctx context.Context, s stream, address string) error {
 	session, drop := context.WithCancelCause(ctx)
 	defer drop(nil)
-	w := &peer{pool: p, link: &link{stream: s, traffic: &p.traffic, large: true}, wake: make(chan struct{}, 1), drop: drop, joined: time.Now()}
+	w := &peer{pool: p, link: &link{sending: make(chan struct{}, 1), stream: s, traffic: &p.traffic, large: true}, wake: make(chan struct{}, 1), drop: drop, joined: time.Now()}
 	w.stamps = map[uint64]uint64{}
 	w.laneTimer = time.AfterFunc(math.MaxInt64, func() { p.event(func() { p.freeLane(w) }) })
 	defer w.laneTimer.Stop()
@@ -233,6 +233,13 @@ func (w *peer) receiveResult(frame *clusterpb.Frame, result *clusterpb.Result) (
 	if err != nil {
 		return err
 	}
+	done := func() {}
+	defer func() { done() }()
+	if result.GetOffered() {
+		if frame, done, err = w.fetch(id); err != nil {
+			return err
+		}
+	}
 	pieces, err := receive(frame)
 	if err != nil {
 		return err
@@ -253,7 +260,8 @@ func (w *peer) receiveResult(frame *clusterpb.Frame, result *clusterpb.Result) (
 			p.waves[l.wave.id].failed(l, w, Printable(string(words)))
 		case outcome == clusterpb.Outcome_OUTCOME_DONE:
 			wave, job := p.enter(w.member, id)
-			go w.deliver(wave, job, id, pieces)
+			go w.deliver(wave, job, id, pieces, done)
+			done = func() {}
 		default:
 			err = fmt.Errorf("%w: a result without an outcome", errMalformed)
 		}
@@ -262,8 +270,9 @@ func (w *peer) receiveResult(frame *clusterpb.Frame, result *clusterpb.Result) (
 }
 
 // deliver hands a result to the job of a wave that was entered for it.
-func (w *peer) deliver(wave *wave, job *job, id leaseID, pieces [][]byte) {
+func (w *peer) deliver(wave *wave, job *job, id leaseID, pieces [][]byte, done func()) {
 	p, from := w.pool, w.member.who
+	defer done()
 	defer wave.busy.Done()
 	defer p.sending.Spend(task.Sending)()
 	if p.Audits.Mode == task.AuditAll || job.Placement().Confirm {

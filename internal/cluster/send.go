@@ -91,6 +91,9 @@ func (w *peer) orderStep(o order) step {
 	feed := wave.queue.feed
 	w.use(wave)
 	head := &clusterpb.Task{Lease: uint64(o.lease), Feed: feed, Version: uint64(w.member.has[feed])}
+	if place := job.Placement(); w.pool.Audits.Mode != task.AuditAll && !place.Confirm { // which compare bytes
+		head.Amendable = place.Amend != nil
+	}
 	return func() error {
 		defer w.pool.sending.Spend(task.Sending)()
 		var request []byte

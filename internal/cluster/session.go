@@ -29,10 +29,11 @@ type session struct {
 	*Worker
 	link     *link
 	replicas map[uint64]*replica
-	threads  chan struct{}  // holds a token for each task that runs
-	queued   chan struct{}  // closed once the last task so far has left the queue
-	alive    sync.WaitGroup // its goroutines
-	digests  atomic.Int64   // records that have matched theirs
+	threads  chan struct{}   // holds a token for each task that runs
+	queued   chan struct{}   // closed once the last task so far has left the queue
+	alive    sync.WaitGroup  // its goroutines
+	fetched  chan fetchOrder // for the one result that is on offer
+	digests  atomic.Int64    // records that have matched theirs
 
 	mu      sync.Mutex
 	running map[uint64]context.CancelFunc   // by lease
@@ -58,9 +59,9 @@ type replica struct {
 // takes its leave, upon which the coordinator ends the stream.
 func (w *Worker) work(ctx context.Context, stream stream, admitted func()) error {
 	s := &session{
-		Worker: w, link: &link{stream: stream, traffic: new(traffic), trusting: true}, threads: make(chan struct{}, w.Threads),
+		Worker: w, link: &link{sending: make(chan struct{}, 1), stream: stream, traffic: new(traffic), trusting: true}, threads: make(chan struct{}, w.Threads),
 		replicas: map[uint64]*replica{}, running: map[uint64]context.CancelFunc{}, watches: map[*task.Stopwatch]bool{},
-		ahead: map[*replica]context.CancelFunc{},
+		ahead: map[*replica]context.CancelFunc{}, fetched: make(chan fetchOrder, 1),
 	}
 	for w.instance == 0 {
 		w.instance = rand.Uint64()
@@ -86,6 +87,8 @@ func (w *Worker) work(ctx context.Context, stream stream, admitted func()) error
 			err = s.start(ctx, kind.Task, payload)
 		case *clusterpb.Frame_Revoke:
 			s.revoke(kind.Revoke.GetLease())
+		case *clusterpb.Frame_Fetch:
+			err = s.takeFetch(kind.Fetch, payload)
 		case *clusterpb.Frame_Forget:
 			delete(s.replicas, kind.Forget.GetFeed())
 		default:
@@ -244,7 +247,7 @@ func (s *session) start(session context.Context, head *clusterpb.Task, payload [
 	tasks.Add(1)
 	s.alive.Go(func() {
 		defer cancel()
-		result, answer := &clusterpb.Result{Lease: lease, Outcome: clusterpb.Outcome_OUTCOME_ABANDONED}, [][]byte(nil)
+		result, answer := &clusterpb.Result{Lease: lease, Outcome: clusterpb.Outcome_OUTCOME_ABANDONED}, plain(nil)
 		turn := await(ctx, before) && await(ctx, applied) && s.takeThread(ctx)
 		if close(queued); turn {
 			result.Outcome, answer = s.do(ctx, r, payload)
@@ -254,9 +257,14 @@ func (s *session) start(session context.Context, head *clusterpb.Task, payload [
 		delete(s.running, lease)
 		s.mu.Unlock()
 		tasks.Done()
-		if session.Err() == nil {
-			result.Usage = s.usage()
-			s.send(&clusterpb.Frame{Kind: &clusterpb.Frame_Result{Result: result}}, answer...)
+		if session.Err() != nil {
+			return
+		}
+		result.Usage = s.usage()
+		if whole := answer(nil); head.GetAmendable() && sizeOf(whole) >= leastOffer {
+			s.offer(session, result, answer)
+		} else {
+			s.send(&clusterpb.Frame{Kind: &clusterpb.Frame_Result{Result: result}}, whole...)
 		}
 	})
 	return nil
@@ -293,27 +301,31 @@ func (s *session) takeThread(ctx context.Context) bool {
 	}
 }
 
-func (s *session) do(ctx context.Context, r *replica, request []byte) (clusterpb.Outcome, [][]byte) {
-	result := make([][]byte, 1)
+// plain is a result that no amendment changes.
+func plain(result []byte) task.Parts { return func([]byte) [][]byte { return [][]byte{result} } }
+
+func (s *session) do(ctx context.Context, r *replica, request []byte) (clusterpb.Outcome, task.Parts) {
+	var parts task.Parts
 	err := r.err
 	if r.seasoned.Store(true); err == nil {
 		err = s.timed(task.Other, func(watch *task.Stopwatch) (err error) {
-			if gatherer, ok := r.Replica.(task.Gatherer); ok {
-				result, err = gatherer.DoParts(task.WithStopwatch(ctx, watch), request)
-			} else {
-				result[0], err = r.Do(task.WithStopwatch(ctx, watch), request)
+			if amender, ok := r.Replica.(task.Amender); ok {
+				parts, err = amender.DoParts(task.WithStopwatch(ctx, watch), request)
+				return err
 			}
+			result, err := r.Do(task.WithStopwatch(ctx, watch), request)
+			parts = plain(result)
 			return err
 		})
 	}
 	switch {
 	case ctx.Err() != nil:
-		return clusterpb.Outcome_OUTCOME_ABANDONED, nil
+		return clusterpb.Outcome_OUTCOME_ABANDONED, plain(nil)
 	case errors.Is(err, task.ErrDamaged):
-		return clusterpb.Outcome_OUTCOME_DAMAGED, [][]byte{[]byte(err.Error())}
+		return clusterpb.Outcome_OUTCOME_DAMAGED, plain([]byte(err.Error()))
 	case err != nil:
-		return clusterpb.Outcome_OUTCOME_FAILED, [][]byte{[]byte(err.Error())}
+		return clusterpb.Outcome_OUTCOME_FAILED, plain([]byte(err.Error()))
 	default:
-		return clusterpb.Outcome_OUTCOME_DONE, result
+		return clusterpb.Outcome_OUTCOME_DONE, parts
 	}
 }

@@ -28,6 +28,7 @@ type wave struct {
 	jobs            []*job // for each task of the queue; nil once finished
 	finished        []int  // and not returned yet
 	added, returned int
+	fetches         fetches
 	err             error
 	waiting         bool     // its owner sleeps in Next
 	parked          *attempt // for its owner to run
@@ -177,6 +178,7 @@ func (w *wave) Next() (int, error) {
 		case len(w.finished) > 0:
 			i := w.finished[0]
 			w.finished, w.returned = w.finished[1:], w.returned+1
+			w.grantFetches()
 			return i, nil
 		case w.err != nil:
 			return 0, w.err
@@ -185,6 +187,7 @@ func (w *wave) Next() (int, error) {
 		case w.parked != nil:
 			a := w.parked
 			w.parked = nil
+			w.grantFetches()
 			p.mu.Unlock()
 			p.execute(a)
 			p.mu.Lock()
@@ -205,6 +208,9 @@ func (w *wave) sleep() {
 	}
 	w.waiting = true
 	p.sleepers++
+	for _, other := range p.waves {
+		other.grantFetches()
+	}
 	w.changed.Wait()
 	p.sleepers--
 	w.waiting = false
@@ -239,5 +245,6 @@ func (w *wave) end(err error) {
 		p.wakePeers()
 	}
 	w.unpark()
+	w.grantFetches()
 	w.changed.Signal()
 }

@@ -31,6 +31,7 @@ type solver struct {
 	// outputs is the outline of what the trace gives directly, and its elements' numbers.
 	outputs func() (*outline, []int)
 	recent  atomic.Pointer[outline] // the last that was decoded
+	amended atomic.Int64            // the most elements that an amendment has left out
 }
 
 func newSolver(problem reorder.Problem[coeff.Rat], recording *trace.Recording, t *trace.Trace) *solver {
@@ -126,11 +127,14 @@ func (*solver) Apply([]byte) error {
 // Do implements task.Replica.
 func (w *solver) Do(ctx context.Context, data []byte) ([]byte, error) {
 	parts, err := w.DoParts(ctx, data)
-	return bytes.Join(parts, nil), err
+	if err != nil {
+		return nil, err
+	}
+	return bytes.Join(parts(nil), nil), nil
 }
 
-// DoParts implements task.Gatherer.
-func (w *solver) DoParts(ctx context.Context, data []byte) (_ [][]byte, err error) {
+// DoParts implements task.Amender.
+func (w *solver) DoParts(ctx context.Context, data []byte) (_ task.Parts, err error) {
 	var result []byte
 	var request wirepb.ModularTask
 	if err := wire.Unmarshal(data, &request); err != nil {
@@ -146,5 +150,5 @@ func (w *solver) DoParts(ctx context.Context, data []byte) (_ [][]byte, err erro
 	default:
 		err = fmt.Errorf("%w: a task on a feed of images", wire.ErrMalformed)
 	}
-	return [][]byte{result}, err
+	return func([]byte) [][]byte { return [][]byte{result} }, err
 }

@@ -2,6 +2,7 @@ package modular
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -60,7 +61,9 @@ func (l *lifting) gather(ctx context.Context, c *candidate) error {
 				}
 				return request
 			}))
-			job.Place.Reserve = &l.reserve
+			if job.Place.Reserve = &l.reserve; s.trace != nil {
+				job.Place.Amend = func() []byte { return s.amend(outlook.Load().done) }
+			}
 			stream.Add(job)
 		}
 		job, list, err := stream.Next()
@@ -179,8 +182,17 @@ func (s *solver) answers(list imageList, request *wirepb.ImageTask) bool {
 	}
 	return slices.Equal(list.tried, request.GetPrimes()) && (list.witness != nil) == teaches && (list.trace != nil) == teaches &&
 		!slices.ContainsFunc(list.images, func(im *image) bool {
-			return im.vote != (s.trace == nil) || im.skipped != int(request.GetSkipped())
+			return im.vote != (s.trace == nil) || im.skipped < int(request.GetSkipped()) ||
+				im.skipped > max(int(request.GetSkipped()), int(s.amended.Load()))
 		})
+}
+
+// amend returns the amendment that leaves out so many elements.
+func (s *solver) amend(lifted int) []byte {
+	for most := s.amended.Load(); most < int64(lifted) && !s.amended.CompareAndSwap(most, int64(lifted)); {
+		most = s.amended.Load()
+	}
+	return binary.AppendUvarint(nil, uint64(lifted))
 }
 
 func (s *solver) splitImages(request func() *wirepb.ImageTask) task.Split[imageList] {
@@ -199,7 +211,8 @@ func (s *solver) splitImages(request func() *wirepb.ImageTask) task.Split[imageL
 	}
 }
 
-func (s *solver) doImages(ctx context.Context, request *wirepb.ImageTask) ([][]byte, error) {
+// doImages takes as an amendment the number of elements that are lifted by then.
+func (s *solver) doImages(ctx context.Context, request *wirepb.ImageTask) (task.Parts, error) {
 	if slices.ContainsFunc(request.GetPrimes(), func(p uint32) bool { return !isImagePrime(p) }) {
 		return nil, fmt.Errorf("%w: a task of images", wire.ErrMalformed)
 	}
@@ -207,7 +220,13 @@ func (s *solver) doImages(ctx context.Context, request *wirepb.ImageTask) ([][]b
 	if err != nil {
 		return nil, err
 	}
-	return list.parts(s.ownOutline()), nil
+	return func(amendment []byte) [][]byte {
+		lifted, _ := binary.Uvarint(amendment)
+		for _, im := range list.images {
+			im.skip(int(min(lifted, uint64(len(im.tails)))))
+		}
+		return list.parts(s.ownOutline())
+	}, nil
 }
 
 // images leaves out the primes that divide a coefficient or do not follow the trace.
@@ -222,7 +241,7 @@ func (s *solver) images(ctx context.Context, request *wirepb.ImageTask) (imageLi
 		var err error
 		switch {
 		case request.GetSketch():
-			return scoutRun(ctx, problem, p, request)
+			return sketcherRun(ctx, problem, p, request)
 		case request.GetTeachWithin() > 0:
 			return teacherRun(ctx, problem, p, request)
 		case problem.Parameter != reorder.NoParameter:

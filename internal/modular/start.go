@@ -15,7 +15,7 @@ import (
 
 // A short run is no faster for being spread over remote workers: each repeats its symbolic
 // preprocessing, and the coordinator must send them every round. So a lifting starts with a full
-// run in each slot. The first, the teacher, also learns the trace. A scout tries to be sooner.
+// run in each slot. The first, the teacher, also learns the trace. A sketcher tries to be sooner.
 const (
 	// teacherTerms in its new elements end the teacher's run. That many take about half a second,
 	// from which on spreading gains more than the other slots' primes are worth.
@@ -27,8 +27,8 @@ const (
 	teacherPatience = 5 * time.Second
 	// startPoll is how often the slots are counted meanwhile: workers join as a run starts.
 	startPoll = 10 * time.Millisecond
-	// scoutSlots is the least pool that gains by a scout. It must still make two full runs.
-	scoutSlots = 3
+	// sketcherSlots is the least pool that gains by a sketcher. It must still make two full runs.
+	sketcherSlots = 3
 )
 
 // Once images come, the coordinator is the narrowest place, and touching fresh memory a third of its
@@ -37,7 +37,7 @@ const (
 	joinPolls = 5
 	warmPause = 2 * time.Millisecond
 	// A lifting of that many primes or more takes about the memory of reserveImages.
-	reserveImages = 28
+	reserveImages = 24
 )
 
 // mayStartSideBySide holds for a fresh lifting that may get remote workers, and whose way is known.
@@ -55,15 +55,15 @@ func (l *lifting) startSideBySide(ctx context.Context, terms uint64) error {
 	runs.teacher = l.startFirstRun(ctx, runs, terms, false)
 	l.reserve.Expect(reserveImages * 4 * int(terms))
 	l.fillSlots(ctx, runs)
-	stopAll(runs.scouts...)
+	stopAll(runs.sketchers...)
 	var err error
 	switch teacher := runs.teacher; {
 	case teacher.isFinished() && (teacher.err != nil || teacher.hasTaught()):
 		err = l.takeTeacher(ctx, teacher)
-	case slices.ContainsFunc(runs.scouts, (*sideWitness).hasTaught):
+	case slices.ContainsFunc(runs.sketchers, (*sideWitness).hasTaught):
 		l.sides = append(l.sides, teacher)
 		l.keepSides(2) // for their votes
-		err = l.takeScout(runs.scouts[0])
+		err = l.takeSketcher(runs.sketchers[0])
 	default:
 		stopAll(teacher)
 		l.keepSides(1)
@@ -90,12 +90,12 @@ func (l *lifting) reserveBytes() int {
 
 // firstRuns is what is known of the first tasks while they run.
 type firstRuns struct {
-	terms   uint64
-	teacher *sideWitness
-	scouts  []*sideWitness // one at most
-	warming bool
-	began   atomic.Bool // one of them has
-	local   atomic.Bool // one has run in this process
+	terms     uint64
+	teacher   *sideWitness
+	sketchers []*sideWitness // one at most
+	warming   bool
+	began     atomic.Bool // one of them has
+	local     atomic.Bool // one has run in this process
 }
 
 func (l *lifting) startFirstRun(ctx context.Context, runs *firstRuns, teachWithin uint64, sketch bool) *sideWitness {
@@ -121,15 +121,15 @@ func (l *lifting) fillSlots(ctx context.Context, runs *firstRuns) {
 	defer ticker.Stop()
 	_, sketchy := trace.HighestForms(l.problem)
 	start, patience, filling, slots, calm := time.Now(), teacherPatience, true, 0, 0
-	for !runs.teacher.isFinished() && !slices.ContainsFunc(runs.scouts, (*sideWitness).hasTaught) && time.Since(start) < patience {
+	for !runs.teacher.isFinished() && !slices.ContainsFunc(runs.sketchers, (*sideWitness).hasTaught) && time.Since(start) < patience {
 		if filling && slices.ContainsFunc(l.sides, (*sideWitness).isFinished) {
 			filling, patience = false, min(patience, 3*time.Since(start)+10*startPoll)
 		}
 		for ; filling && slots < min(max(l.env.Pool.Slots(), 2), firstPrimes); slots++ {
 			switch calm = 0; {
 			case slots == 0: // the teacher's
-			case slots+1 == scoutSlots && sketchy:
-				runs.scouts = append(runs.scouts, l.startFirstRun(ctx, runs, runs.terms, true))
+			case slots+1 == sketcherSlots && sketchy:
+				runs.sketchers = append(runs.sketchers, l.startFirstRun(ctx, runs, runs.terms, true))
 			default:
 				l.sides, l.hadSide = append(l.sides, l.startFirstRun(ctx, runs, 0, false)), true
 			}

@@ -19,7 +19,7 @@ func listening(seed uint64, pool *testkit.Remote) task.Env {
 	return env
 }
 
-// counting returns a pool that counts the tasks of teachers and scouts, and the separate rounds to learn.
+// counting returns a pool that counts the tasks of teachers and sketchers, and the separate rounds to learn.
 func counting(workers int) (pool *testkit.Remote, teachers, rounds *int) {
 	teachers, rounds = new(int), new(int)
 	pool, _ = withLiars(workers, 0, func(request *wirepb.ModularTask, _ []byte) []byte {
@@ -157,7 +157,7 @@ func TestALyingTeacherIsNamed(t *testing.T) {
 				return nil
 			}
 			result, _ := newSolver(other, nil, nil).doImages(t.Context(), request.GetImages())
-			return slices.Concat(result...)
+			return slices.Concat(result(nil)...)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

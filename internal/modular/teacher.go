@@ -15,7 +15,7 @@ import (
 	"staircase/internal/wire/wirepb"
 )
 
-// Two kinds of task give a whole trace: the teacher's, which is a full run, and the scout's, which
+// Two kinds of task give a whole trace: the teacher's, which is a full run, and the sketcher's, which
 // makes a sketch.
 
 // teacherRun is fullRun with a trace.
@@ -34,8 +34,8 @@ func teacherRun(ctx context.Context, problem reorder.Problem[uint32], p uint32, 
 	return list, nil
 }
 
-// scoutRun gives no image, and a trace only if the problem has a sketch.
-func scoutRun(ctx context.Context, problem reorder.Problem[uint32], p uint32, request *wirepb.ImageTask) (imageList, error) {
+// sketcherRun gives no image, and a trace only if the problem has a sketch.
+func sketcherRun(ctx context.Context, problem reorder.Problem[uint32], p uint32, request *wirepb.ImageTask) (imageList, error) {
 	list := imageList{tried: request.GetPrimes()}
 	forms, ok := trace.HighestForms(problem)
 	if !ok {
@@ -105,17 +105,17 @@ func (l *lifting) takeTeacher(ctx context.Context, teacher *sideWitness) error {
 	return l.setTrace(l.favoured, t)
 }
 
-// takeScout starts a candidate with a sketch, and no vote. The scout's figures stand for those of the
+// takeSketcher starts a candidate with a sketch, and no vote. The sketcher's figures stand for those of the
 // first side witness, which has the same rounds.
-func (l *lifting) takeScout(scout *sideWitness) error {
-	l.sides[0].figures, l.progress.Algorithm = scout.list.witness, choice.F4
-	t, err := l.traceOf(scout.lesson())
+func (l *lifting) takeSketcher(sketcher *sideWitness) error {
+	l.sides[0].figures, l.progress.Algorithm = sketcher.list.witness, choice.F4
+	t, err := l.traceOf(sketcher.lesson())
 	if t == nil {
 		return err
 	}
 	c := newCandidate(l.ring.Table, l.outlineOf(t), l.plain)
-	c.lesson, l.favoured, l.candidates = scout.lesson(), c, append(l.candidates, c)
-	if err := l.finish(imageList{tried: scout.list.tried}); err != nil { // so that its prime is never a witness's
+	c.lesson, l.favoured, l.candidates = sketcher.lesson(), c, append(l.candidates, c)
+	if err := l.finish(imageList{tried: sketcher.list.tried}); err != nil { // so that its prime is never a witness's
 		return err
 	}
 	return l.setTrace(c, t)

@@ -13,21 +13,21 @@ import (
 	"staircase/internal/wire/wirepb"
 )
 
-// scouted is a lifting whose scout has been the first to finish.
-func scouted(t *testing.T, env task.Env, problem reorder.Problem[coeff.Rat]) (*lifting, string) {
+// sketched is a lifting whose sketcher has been the first to finish.
+func sketched(t *testing.T, env task.Env, problem reorder.Problem[coeff.Rat]) (*lifting, string) {
 	t.Helper()
 	l, runs := newLifting(env, problem, Primes(env.Seed)), new(firstRuns)
 	defer func() { stopAll(l.sides...) }()
-	scout := l.startFirstRun(t.Context(), runs, teacherTerms, true)
-	if <-scout.finished.Done(); !scout.hasTaught() {
-		t.Fatalf("no sketch: %v", scout.err)
+	sketcher := l.startFirstRun(t.Context(), runs, teacherTerms, true)
+	if <-sketcher.finished.Done(); !sketcher.hasTaught() {
+		t.Fatalf("no sketch: %v", sketcher.err)
 	}
 	for range 2 {
 		side := l.startFirstRun(t.Context(), runs, 0, false)
 		<-side.finished.Done()
 		l.sides, l.hadSide = append(l.sides, side), true
 	}
-	err := l.takeScout(scout)
+	err := l.takeSketcher(sketcher)
 	for believed := false; err == nil && !believed; {
 		believed, err = l.step(t.Context())
 	}
@@ -51,7 +51,7 @@ func TestASketchIsFollowedAlsoAfterAResume(t *testing.T) {
 	pool, _, rounds := counting(4)
 	env, log, want := listening(2, pool), new(testkit.Log), liftedAlone(t, problem)
 	env.Log = log
-	l, got := scouted(t, env, problem)
+	l, got := sketched(t, env, problem)
 	if c := l.leader(); got != want || c.votes != 2 || !c.lesson.request.GetSketch() || *rounds > 0 || l.progress.PairsReduced == 0 || l.progress.Algorithm != choice.F4 {
 		t.Fatalf("same basis %v, with %d votes and %d rounds to learn", got == want, c.votes, *rounds)
 	}
@@ -73,7 +73,7 @@ func TestASketchIsFollowedAlsoAfterAResume(t *testing.T) {
 func TestASketchWithIdlePlacesIsReplaced(t *testing.T) {
 	problem, want := stated(t, testkit.Grevlex(3), "x1^4+x2*x3^3-3^200, x2^4+x1^3*x3-5, x3^4-2*x1^2*x2^2-7")
 	pool, _, _ := counting(4)
-	l, got := scouted(t, listening(2, pool), problem)
+	l, got := sketched(t, listening(2, pool), problem)
 	if c := l.leader(); got != want || c.solver.trace == nil || c.lesson.request.GetSketch() || len(pool.Dismissed) > 0 {
 		t.Errorf("same basis %v, taught by %+v", got == want, c.lesson)
 	}
@@ -86,13 +86,13 @@ func TestAnUnluckySketchIsOutvoted(t *testing.T) {
 	} {
 		problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf(text, productOfPrimes(7, 0, 1)))
 		pool, _, _ := counting(4)
-		if _, got := scouted(t, listening(7, pool), problem); got != want || len(pool.Dismissed) > 0 {
+		if _, got := sketched(t, listening(7, pool), problem); got != want || len(pool.Dismissed) > 0 {
 			t.Errorf("%s: %v sent away\n%.300s", text, pool.Dismissed, got)
 		}
 	}
 }
 
-func TestALyingScoutIsNamed(t *testing.T) {
+func TestALyingSketcherIsNamed(t *testing.T) {
 	problem := quadrics(4, 1<<20)
 	want := liftedAlone(t, problem)
 	for name, change := range map[string]func(*wirepb.TraceRun){
@@ -101,7 +101,7 @@ func TestALyingScoutIsNamed(t *testing.T) {
 		"another step":       func(r *wirepb.TraceRun) { r.Step = string(reorder.TailStep) },
 	} {
 		pool, lied := withLiars(4, 4, misteaching(func(_ *wirepb.ImageList, t *wirepb.Trace) { change(t.Runs[0]) }))
-		_, got := scouted(t, listening(2, pool), problem)
+		_, got := sketched(t, listening(2, pool), problem)
 		if got != want || len(pool.Dismissed) == 0 || slices.ContainsFunc(pool.Dismissed, func(w task.WorkerID) bool { return !lied[w] }) {
 			t.Errorf("%s: same basis %v; %v have lied, and %v were sent away", name, got == want, lied, pool.Dismissed)
 		}
@@ -148,6 +148,30 @@ func TestNumeratorsThatWentAheadSpoilNoResume(t *testing.T) {
 			if got, err := Modular(t.Context(), env, problem); err != nil || liftedText(got) != want {
 				t.Fatalf("after commit %d: %v", commit, err)
 			}
+		}
+	}
+}
+
+func TestAnImageLeavesOutOnlyWhatWasAsked(t *testing.T) {
+	pool, _, _ := counting(2)
+	l, _ := sketched(t, listening(2, pool), quadrics(4, 1<<4))
+	s, request := l.leader().solver, l.imageTask(l.freshPrime())
+	whole, err := s.images(t.Context(), request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	request.Skipped = 2
+	job := s.imageJob(func() *wirepb.ImageTask { return request })
+	s.amended.Store(0)
+	s.amend(5)
+	for lifted, skipped := range map[int]int{0: 2, 1: 2, 4: 4, 5: 5, 6: -1} {
+		parts, err := s.doImages(t.Context(), request)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := job.DecodePieces(parts(new(solver).amend(lifted)))
+		if (err != nil) != (skipped < 0) || err == nil && (got.images[0].skipped != skipped || !got.images[0].same(whole.images[0])) {
+			t.Errorf("with %d elements lifted: %v", lifted, err)
 		}
 	}
 }

@@ -96,11 +96,15 @@ type Preparer interface {
 	Prepare(ctx context.Context)
 }
 
-// A Gatherer is a Replica whose results lie in several places.
-type Gatherer interface {
-	// DoParts is Do for a caller that joins the parts, or sends them from where they lie.
-	DoParts(ctx context.Context, task []byte) ([][]byte, error)
+// An Amender is a Replica whose results can leave out what is no longer needed when they are sent.
+type Amender interface {
+	// DoParts takes the place of Do.
+	DoParts(ctx context.Context, task []byte) (Parts, error)
 }
+
+// Parts returns a result in parts, which are sent from where they lie. The amendment is from the task's
+// Placement. Without one the parts, joined, are what Do returns.
+type Parts func(amendment []byte) [][]byte
 
 // OpenReplica builds a Replica from record 0 of a feed.
 type OpenReplica func(first []byte) (Replica, error)

@@ -38,6 +38,9 @@ type Placement struct {
 	Pieces bool
 	// Reserve, if not nil, has memory for those.
 	Reserve *memory.Reserve
+	// Amend, if set, lets a large result wait at its worker until the wave's owner is nearly ready for it.
+	// What it then returns goes to the result's Parts.
+	Amend func() []byte
 }
 
 // Blame names a worker that gave a wrong result, and sends it away for good.

@@ -98,6 +98,7 @@ type Frame struct {
 	//	*Frame_Task
 	//	*Frame_Revoke
 	//	*Frame_Forget
+	//	*Frame_Fetch
 	Kind isFrame_Kind `protobuf_oneof:"kind"`
 	// The length of the whole payload.
 	Size          uint64 `protobuf:"varint,14,opt,name=size,proto3" json:"size,omitempty"`
@@ -233,6 +234,15 @@ func (x *Frame) GetForget() *Forget {
 	return nil
 }
 
+func (x *Frame) GetFetch() *Fetch {
+	if x != nil {
+		if x, ok := x.Kind.(*Frame_Fetch); ok {
+			return x.Fetch
+		}
+	}
+	return nil
+}
+
 func (x *Frame) GetSize() uint64 {
 	if x != nil {
 		return x.Size
@@ -293,6 +303,10 @@ type Frame_Forget struct {
 	Forget *Forget `protobuf:"bytes,8,opt,name=forget,proto3,oneof"`
 }
 
+type Frame_Fetch struct {
+	Fetch *Fetch `protobuf:"bytes,11,opt,name=fetch,proto3,oneof"`
+}
+
 func (*Frame_Hello) isFrame_Kind() {}
 
 func (*Frame_Heartbeat) isFrame_Kind() {}
@@ -312,6 +326,8 @@ func (*Frame_Task) isFrame_Kind() {}
 func (*Frame_Revoke) isFrame_Kind() {}
 
 func (*Frame_Forget) isFrame_Kind() {}
+
+func (*Frame_Fetch) isFrame_Kind() {}
 
 // Hello introduces a worker.
 type Hello struct {
@@ -652,7 +668,9 @@ type Task struct {
 	Lease uint64                 `protobuf:"varint,1,opt,name=lease,proto3" json:"lease,omitempty"`
 	Feed  uint64                 `protobuf:"fixed64,2,opt,name=feed,proto3" json:"feed,omitempty"`
 	// The number of the feed's records that the task builds on.
-	Version       uint64 `protobuf:"varint,3,opt,name=version,proto3" json:"version,omitempty"`
+	Version uint64 `protobuf:"varint,3,opt,name=version,proto3" json:"version,omitempty"`
+	// A large result is to be offered first.
+	Amendable     bool `protobuf:"varint,4,opt,name=amendable,proto3" json:"amendable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -708,6 +726,59 @@ func (x *Task) GetVersion() uint64 {
 	return 0
 }
 
+func (x *Task) GetAmendable() bool {
+	if x != nil {
+		return x.Amendable
+	}
+	return false
+}
+
+// Fetch answers the Result that was offered. Its payload amends the task. The worker's
+// next frame has no message, and the result as its payload if that is wanted.
+type Fetch struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Wanted        bool                   `protobuf:"varint,1,opt,name=wanted,proto3" json:"wanted,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fetch) Reset() {
+	*x = Fetch{}
+	mi := &file_staircase_v1_cluster_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fetch) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fetch) ProtoMessage() {}
+
+func (x *Fetch) ProtoReflect() protoreflect.Message {
+	mi := &file_staircase_v1_cluster_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fetch.ProtoReflect.Descriptor instead.
+func (*Fetch) Descriptor() ([]byte, []int) {
+	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Fetch) GetWanted() bool {
+	if x != nil {
+		return x.Wanted
+	}
+	return false
+}
+
 // Revoke says that a task's result is no longer needed.
 type Revoke struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -718,7 +789,7 @@ type Revoke struct {
 
 func (x *Revoke) Reset() {
 	*x = Revoke{}
-	mi := &file_staircase_v1_cluster_proto_msgTypes[8]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -730,7 +801,7 @@ func (x *Revoke) String() string {
 func (*Revoke) ProtoMessage() {}
 
 func (x *Revoke) ProtoReflect() protoreflect.Message {
-	mi := &file_staircase_v1_cluster_proto_msgTypes[8]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -743,7 +814,7 @@ func (x *Revoke) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Revoke.ProtoReflect.Descriptor instead.
 func (*Revoke) Descriptor() ([]byte, []int) {
-	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{8}
+	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Revoke) GetLease() uint64 {
@@ -763,7 +834,7 @@ type Forget struct {
 
 func (x *Forget) Reset() {
 	*x = Forget{}
-	mi := &file_staircase_v1_cluster_proto_msgTypes[9]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -775,7 +846,7 @@ func (x *Forget) String() string {
 func (*Forget) ProtoMessage() {}
 
 func (x *Forget) ProtoReflect() protoreflect.Message {
-	mi := &file_staircase_v1_cluster_proto_msgTypes[9]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -788,7 +859,7 @@ func (x *Forget) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Forget.ProtoReflect.Descriptor instead.
 func (*Forget) Descriptor() ([]byte, []int) {
-	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{9}
+	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Forget) GetFeed() uint64 {
@@ -800,17 +871,19 @@ func (x *Forget) GetFeed() uint64 {
 
 // Result ends a lease.
 type Result struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Lease         uint64                 `protobuf:"varint,1,opt,name=lease,proto3" json:"lease,omitempty"`
-	Outcome       Outcome                `protobuf:"varint,2,opt,name=outcome,proto3,enum=staircase.v1.Outcome" json:"outcome,omitempty"`
-	Usage         *Heartbeat             `protobuf:"bytes,3,opt,name=usage,proto3" json:"usage,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Lease   uint64                 `protobuf:"varint,1,opt,name=lease,proto3" json:"lease,omitempty"`
+	Outcome Outcome                `protobuf:"varint,2,opt,name=outcome,proto3,enum=staircase.v1.Outcome" json:"outcome,omitempty"`
+	Usage   *Heartbeat             `protobuf:"bytes,3,opt,name=usage,proto3" json:"usage,omitempty"`
+	// The payload waits for a Fetch. Until then the worker sends nothing, unless it leaves.
+	Offered       bool `protobuf:"varint,4,opt,name=offered,proto3" json:"offered,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_staircase_v1_cluster_proto_msgTypes[10]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -822,7 +895,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_staircase_v1_cluster_proto_msgTypes[10]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -835,7 +908,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{10}
+	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Result) GetLease() uint64 {
@@ -859,6 +932,13 @@ func (x *Result) GetUsage() *Heartbeat {
 	return nil
 }
 
+func (x *Result) GetOffered() bool {
+	if x != nil {
+		return x.Offered
+	}
+	return false
+}
+
 type StatusRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -867,7 +947,7 @@ type StatusRequest struct {
 
 func (x *StatusRequest) Reset() {
 	*x = StatusRequest{}
-	mi := &file_staircase_v1_cluster_proto_msgTypes[11]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -879,7 +959,7 @@ func (x *StatusRequest) String() string {
 func (*StatusRequest) ProtoMessage() {}
 
 func (x *StatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_staircase_v1_cluster_proto_msgTypes[11]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -892,7 +972,7 @@ func (x *StatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StatusRequest.ProtoReflect.Descriptor instead.
 func (*StatusRequest) Descriptor() ([]byte, []int) {
-	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{11}
+	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{12}
 }
 
 type StatusResponse struct {
@@ -905,7 +985,7 @@ type StatusResponse struct {
 
 func (x *StatusResponse) Reset() {
 	*x = StatusResponse{}
-	mi := &file_staircase_v1_cluster_proto_msgTypes[12]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -917,7 +997,7 @@ func (x *StatusResponse) String() string {
 func (*StatusResponse) ProtoMessage() {}
 
 func (x *StatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_staircase_v1_cluster_proto_msgTypes[12]
+	mi := &file_staircase_v1_cluster_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -930,7 +1010,7 @@ func (x *StatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StatusResponse.ProtoReflect.Descriptor instead.
 func (*StatusResponse) Descriptor() ([]byte, []int) {
-	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{12}
+	return file_staircase_v1_cluster_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *StatusResponse) GetJson() []byte {
@@ -944,7 +1024,7 @@ var File_staircase_v1_cluster_proto protoreflect.FileDescriptor
 
 const file_staircase_v1_cluster_proto_rawDesc = "" +
 	"\n" +
-	"\x1astaircase/v1/cluster.proto\x12\fstaircase.v1\"\x9a\x04\n" +
+	"\x1astaircase/v1/cluster.proto\x12\fstaircase.v1\"\xc7\x04\n" +
 	"\x05Frame\x12+\n" +
 	"\x05hello\x18\x01 \x01(\v2\x13.staircase.v1.HelloH\x00R\x05hello\x127\n" +
 	"\theartbeat\x18\x02 \x01(\v2\x17.staircase.v1.HeartbeatH\x00R\theartbeat\x12.\n" +
@@ -956,7 +1036,8 @@ const file_staircase_v1_cluster_proto_rawDesc = "" +
 	"\x06record\x18\x05 \x01(\v2\x14.staircase.v1.RecordH\x00R\x06record\x12(\n" +
 	"\x04task\x18\x06 \x01(\v2\x12.staircase.v1.TaskH\x00R\x04task\x12.\n" +
 	"\x06revoke\x18\a \x01(\v2\x14.staircase.v1.RevokeH\x00R\x06revoke\x12.\n" +
-	"\x06forget\x18\b \x01(\v2\x14.staircase.v1.ForgetH\x00R\x06forget\x12\x12\n" +
+	"\x06forget\x18\b \x01(\v2\x14.staircase.v1.ForgetH\x00R\x06forget\x12+\n" +
+	"\x05fetch\x18\v \x01(\v2\x13.staircase.v1.FetchH\x00R\x05fetch\x12\x12\n" +
 	"\x04size\x18\x0e \x01(\x04R\x04size\x12\x12\n" +
 	"\x04data\x18\x0f \x01(\fR\x04dataB\x06\n" +
 	"\x04kind\"\x85\x01\n" +
@@ -980,19 +1061,23 @@ const file_staircase_v1_cluster_proto_rawDesc = "" +
 	"\x06Record\x12\x12\n" +
 	"\x04feed\x18\x01 \x01(\x06R\x04feed\x12\x14\n" +
 	"\x05index\x18\x02 \x01(\x04R\x05index\x12\x16\n" +
-	"\x06digest\x18\x03 \x01(\aR\x06digest\"J\n" +
+	"\x06digest\x18\x03 \x01(\aR\x06digest\"h\n" +
 	"\x04Task\x12\x14\n" +
 	"\x05lease\x18\x01 \x01(\x04R\x05lease\x12\x12\n" +
 	"\x04feed\x18\x02 \x01(\x06R\x04feed\x12\x18\n" +
-	"\aversion\x18\x03 \x01(\x04R\aversion\"\x1e\n" +
+	"\aversion\x18\x03 \x01(\x04R\aversion\x12\x1c\n" +
+	"\tamendable\x18\x04 \x01(\bR\tamendable\"\x1f\n" +
+	"\x05Fetch\x12\x16\n" +
+	"\x06wanted\x18\x01 \x01(\bR\x06wanted\"\x1e\n" +
 	"\x06Revoke\x12\x14\n" +
 	"\x05lease\x18\x01 \x01(\x04R\x05lease\"\x1c\n" +
 	"\x06Forget\x12\x12\n" +
-	"\x04feed\x18\x01 \x01(\x06R\x04feed\"~\n" +
+	"\x04feed\x18\x01 \x01(\x06R\x04feed\"\x98\x01\n" +
 	"\x06Result\x12\x14\n" +
 	"\x05lease\x18\x01 \x01(\x04R\x05lease\x12/\n" +
 	"\aoutcome\x18\x02 \x01(\x0e2\x15.staircase.v1.OutcomeR\aoutcome\x12-\n" +
-	"\x05usage\x18\x03 \x01(\v2\x17.staircase.v1.HeartbeatR\x05usage\"\x0f\n" +
+	"\x05usage\x18\x03 \x01(\v2\x17.staircase.v1.HeartbeatR\x05usage\x12\x18\n" +
+	"\aoffered\x18\x04 \x01(\bR\aoffered\"\x0f\n" +
 	"\rStatusRequest\"$\n" +
 	"\x0eStatusResponse\x12\x12\n" +
 	"\x04json\x18\x01 \x01(\fR\x04json*z\n" +
@@ -1019,7 +1104,7 @@ func file_staircase_v1_cluster_proto_rawDescGZIP() []byte {
 }
 
 var file_staircase_v1_cluster_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_staircase_v1_cluster_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_staircase_v1_cluster_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_staircase_v1_cluster_proto_goTypes = []any{
 	(Outcome)(0),           // 0: staircase.v1.Outcome
 	(*Frame)(nil),          // 1: staircase.v1.Frame
@@ -1030,34 +1115,36 @@ var file_staircase_v1_cluster_proto_goTypes = []any{
 	(*Leave)(nil),          // 6: staircase.v1.Leave
 	(*Record)(nil),         // 7: staircase.v1.Record
 	(*Task)(nil),           // 8: staircase.v1.Task
-	(*Revoke)(nil),         // 9: staircase.v1.Revoke
-	(*Forget)(nil),         // 10: staircase.v1.Forget
-	(*Result)(nil),         // 11: staircase.v1.Result
-	(*StatusRequest)(nil),  // 12: staircase.v1.StatusRequest
-	(*StatusResponse)(nil), // 13: staircase.v1.StatusResponse
+	(*Fetch)(nil),          // 9: staircase.v1.Fetch
+	(*Revoke)(nil),         // 10: staircase.v1.Revoke
+	(*Forget)(nil),         // 11: staircase.v1.Forget
+	(*Result)(nil),         // 12: staircase.v1.Result
+	(*StatusRequest)(nil),  // 13: staircase.v1.StatusRequest
+	(*StatusResponse)(nil), // 14: staircase.v1.StatusResponse
 }
 var file_staircase_v1_cluster_proto_depIdxs = []int32{
 	2,  // 0: staircase.v1.Frame.hello:type_name -> staircase.v1.Hello
 	4,  // 1: staircase.v1.Frame.heartbeat:type_name -> staircase.v1.Heartbeat
-	11, // 2: staircase.v1.Frame.result:type_name -> staircase.v1.Result
+	12, // 2: staircase.v1.Frame.result:type_name -> staircase.v1.Result
 	5,  // 3: staircase.v1.Frame.applied:type_name -> staircase.v1.Applied
 	6,  // 4: staircase.v1.Frame.leave:type_name -> staircase.v1.Leave
 	3,  // 5: staircase.v1.Frame.welcome:type_name -> staircase.v1.Welcome
 	7,  // 6: staircase.v1.Frame.record:type_name -> staircase.v1.Record
 	8,  // 7: staircase.v1.Frame.task:type_name -> staircase.v1.Task
-	9,  // 8: staircase.v1.Frame.revoke:type_name -> staircase.v1.Revoke
-	10, // 9: staircase.v1.Frame.forget:type_name -> staircase.v1.Forget
-	0,  // 10: staircase.v1.Result.outcome:type_name -> staircase.v1.Outcome
-	4,  // 11: staircase.v1.Result.usage:type_name -> staircase.v1.Heartbeat
-	1,  // 12: staircase.v1.ClusterService.Work:input_type -> staircase.v1.Frame
-	12, // 13: staircase.v1.ClusterService.Status:input_type -> staircase.v1.StatusRequest
-	1,  // 14: staircase.v1.ClusterService.Work:output_type -> staircase.v1.Frame
-	13, // 15: staircase.v1.ClusterService.Status:output_type -> staircase.v1.StatusResponse
-	14, // [14:16] is the sub-list for method output_type
-	12, // [12:14] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	10, // 8: staircase.v1.Frame.revoke:type_name -> staircase.v1.Revoke
+	11, // 9: staircase.v1.Frame.forget:type_name -> staircase.v1.Forget
+	9,  // 10: staircase.v1.Frame.fetch:type_name -> staircase.v1.Fetch
+	0,  // 11: staircase.v1.Result.outcome:type_name -> staircase.v1.Outcome
+	4,  // 12: staircase.v1.Result.usage:type_name -> staircase.v1.Heartbeat
+	1,  // 13: staircase.v1.ClusterService.Work:input_type -> staircase.v1.Frame
+	13, // 14: staircase.v1.ClusterService.Status:input_type -> staircase.v1.StatusRequest
+	1,  // 15: staircase.v1.ClusterService.Work:output_type -> staircase.v1.Frame
+	14, // 16: staircase.v1.ClusterService.Status:output_type -> staircase.v1.StatusResponse
+	15, // [15:17] is the sub-list for method output_type
+	13, // [13:15] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_staircase_v1_cluster_proto_init() }
@@ -1076,6 +1163,7 @@ func file_staircase_v1_cluster_proto_init() {
 		(*Frame_Task)(nil),
 		(*Frame_Revoke)(nil),
 		(*Frame_Forget)(nil),
+		(*Frame_Fetch)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1083,7 +1171,7 @@ func file_staircase_v1_cluster_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_staircase_v1_cluster_proto_rawDesc), len(file_staircase_v1_cluster_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   13,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
