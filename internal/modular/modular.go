@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"sync"
 
 	"staircase/internal/choice"
 	"staircase/internal/coeff"
@@ -35,6 +36,7 @@ type lifting struct {
 	primes  func() uint32
 	tried   map[uint32]bool
 	reserve memory.Reserve // for the images of remote workers
+	warming sync.WaitGroup // of what fills that
 
 	candidates []*candidate
 	// The witness is the latest full run, unless that has taught a trace. It votes, but
@@ -64,7 +66,10 @@ func newLifting(env task.Env, problem reorder.Problem[coeff.Rat], primes func() 
 }
 
 func (l *lifting) run(ctx context.Context) (Basis, error) {
+	ctx, end := context.WithCancel(ctx)
 	defer l.reserve.Expect(0)
+	defer l.warming.Wait()
+	defer end()
 	defer func() { stopAll(l.sides...) }()
 	result, believed, err := l.readAnswer()
 	if !believed && err == nil {

@@ -138,7 +138,7 @@ func (l *lifting) fillSlots(ctx context.Context, runs *firstRuns) {
 			start = time.Now()
 		} else if calm++; calm == joinPolls && !runs.warming {
 			runs.warming = true
-			go l.warm(runs)
+			l.warming.Go(func() { l.warm(ctx, runs) })
 		}
 		select {
 		case <-runs.teacher.finished.Done():
@@ -147,11 +147,13 @@ func (l *lifting) fillSlots(ctx context.Context, runs *firstRuns) {
 	}
 }
 
-// warm fills the reserve, unless the coordinator has tasks of its own.
-func (l *lifting) warm(runs *firstRuns) {
-	for !runs.local.Load() && l.reserve.Grow() {
-		for time.Sleep(warmPause); othersWait(); {
-			time.Sleep(warmPause)
+// warm fills the reserve in the gaps of all other work, unless the coordinator has tasks of its own.
+func (l *lifting) warm(ctx context.Context, runs *firstRuns) {
+	for !runs.local.Load() && (othersWait() || l.reserve.Grow()) {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(warmPause):
 		}
 	}
 }
