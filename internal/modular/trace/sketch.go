@@ -12,7 +12,7 @@ import (
 )
 
 // Where the highest forms of the generators are a regular sequence, no degree falls in a run, and
-// its rounds are those of a run on the forms alone (Möller and Sauer's H-bases). That is much
+// its rounds are those of a run on the forms alone (the generators are an H-basis). That is much
 // shorter. Its trace becomes one for the generators once each tail has a place for every standard
 // monomial of a lower degree. Such a trace is a sketch.
 
