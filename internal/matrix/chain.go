@@ -38,16 +38,13 @@ type chains[C any] struct {
 	needs  []C
 }
 
-// open starts on a column. In a monic basis other links than the rows' seldom repay the search.
+// open starts on a column.
 func (c *chains[C]) open(b *basis.Basis[C], table *monomial.Table, column monomial.ID) {
 	c.basis, c.column, c.variables, c.links = b, table.Words(column), c.variables[:0], c.links[:0]
 	for v := 0; v < table.Variables() && 1<<len(c.variables) < uint64(inMatrix); v++ {
 		if table.Exponent(column, v) > 0 {
 			c.variables = append(c.variables, v)
 		}
-	}
-	if b.Monic() {
-		return
 	}
 	for i := range b.EachDivisor(table, column) {
 		c.links = append(c.links, c.link(i))
@@ -193,7 +190,7 @@ func (c *chains[C]) offer(groups uint64, need C) (gains bool) {
 func (c *chains[C]) unchainedPairs(pairs []basis.Index) []basis.Index {
 	d, kept := c.basis.Ring.Domain, pairs[:0]
 	spared := func(i, j basis.Index) bool {
-		if len(c.links) == 0 || c.basis.At(i).State == basis.Input {
+		if c.basis.At(i).State == basis.Input {
 			return false
 		}
 		f, g := c.link(i), c.link(j)
@@ -230,10 +227,19 @@ func (c *chains[C]) unchainedRows(pivot basis.Index, elements []basis.Index) []b
 		} else if l := c.link(i); i != pivot && !(c.connect(inMatrix, l.lacks) && c.serve(inMatrix, l.lacks, l.lead)) {
 			take(l)
 			kept = append(kept, i)
-		} else if i != pivot && b.Monic() {
-			c.links = append(c.links, l)
 		}
 	}
 	slices.Sort(kept)
 	return kept
+}
+
+// unchainedMonic is unchainedRows for a monic basis, where longer chains do not repay the search.
+// A row goes if it has a lower LCM with a better element of its column.
+func unchainedMonic[C any](b *basis.Basis[C], column []uint64, elements []basis.Index) []basis.Index {
+	table := b.Ring.Table
+	return slices.DeleteFunc(slices.Clone(elements), func(i basis.Index) bool {
+		return b.At(i).State != basis.Input && slices.ContainsFunc(elements, func(j basis.Index) bool {
+			return b.At(j).State != basis.Input && !table.Layout().IsLCM(column, table.Words(b.At(i).Lead()), table.Words(b.At(j).Lead())) && b.Better(j, i)
+		})
+	})
 }

@@ -70,7 +70,7 @@ type Planner[C any] struct {
 // the pivot, which saves a row. The others are then its S-polynomials with them.
 func (x *Planner[C]) AddColumn(p *Plan, lead monomial.ID, pairs []basis.Index) {
 	b, d, elements := x.Basis, x.Basis.Ring.Domain, pairs
-	if !d.IsField() {
+	if !b.Monic() {
 		x.chains.open(b, p.Table, lead)
 		elements = x.chains.unchainedPairs(pairs)
 	}
@@ -88,7 +88,11 @@ func (x *Planner[C]) AddColumn(p *Plan, lead monomial.ID, pairs []basis.Index) {
 			pivot = best
 		}
 	}
-	if pivot != basis.None && !d.IsField() {
+	switch {
+	case pivot == basis.None || d.IsField():
+	case b.Monic():
+		elements = unchainedMonic(b, p.Table.Words(lead), elements)
+	default:
 		if elements = x.chains.unchainedRows(pivot, elements); len(elements) == 0 {
 			return
 		}
