@@ -31,7 +31,7 @@ linters:
           list-mode: lax
           files: ["**/internal/task/**", "!$test"]
           deny: *ours
-          allow: [staircase/internal/choice]
+          allow: [staircase/internal/choice, staircase/internal/memory]
         # To these a task is bytes.
         no-algebra:
           list-mode: lax

@@ -90,9 +90,9 @@ func TestLiftingMatchesTheTwin(t *testing.T) {
 	})
 }
 
-// productOfPrimes multiplies the primes from one place of a seed's stream up to another.
-func productOfPrimes(seed uint64, start, end int) *big.Int {
-	product, next := big.NewInt(1), Primes(seed)
+// productOfPrimes multiplies the primes from one place of the stream of seed 7 up to another.
+func productOfPrimes(start, end int) *big.Int {
+	product, next := big.NewInt(1), Primes(7)
 	for i := range end {
 		if p := next(); i >= start {
 			product.Mul(product, big.NewInt(int64(p)))
@@ -129,7 +129,7 @@ func TestUnluckyPrimesAreOutvoted(t *testing.T) {
 	for _, order := range []monomial.Order{testkit.Grevlex(3), monomial.Uniform(monomial.Lex, 3)} {
 		for _, text := range trapped {
 			for _, unlucky := range [][2]int{{0, 1}, {0, 2}, {0, 12}, {1, 2}, {1, 9}, {4, 6}} {
-				problem, want := stated(t, order, fmt.Sprintf(text, productOfPrimes(7, unlucky[0], unlucky[1])))
+				problem, want := stated(t, order, fmt.Sprintf(text, productOfPrimes(unlucky[0], unlucky[1])))
 				for _, env := range []task.Env{task.Alone(7), overTheWire(7)} {
 					result, err := Modular(t.Context(), env, problem)
 					if err != nil || liftedText(result) != want {
@@ -147,7 +147,7 @@ func TestUnluckyPrimesAreOutvoted(t *testing.T) {
 
 // Modulo the unlucky primes this is the unit ideal, which spans any generators.
 func TestLongCoefficientsNeedMoreVotes(t *testing.T) {
-	problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf("x1*x2-1, x1*x2*(1+%d*3^100000*x3)", productOfPrimes(7, 0, 3)))
+	problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf("x1*x2-1, x1*x2*(1+%d*3^100000*x3)", productOfPrimes(0, 3)))
 	if result, err := Modular(t.Context(), task.Alone(7), problem); err != nil || liftedText(result) != want {
 		t.Errorf("%v\n%swant\n%s", err, liftedText(result), want)
 	}

@@ -116,7 +116,7 @@ func TestAStuckTeacherHoldsNothingUp(t *testing.T) {
 func TestUnluckyFirstRunsAreOutvoted(t *testing.T) {
 	for _, text := range trapped {
 		for _, unlucky := range [][2]int{{0, 1}, {0, 3}, {1, 3}} {
-			problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf(text, productOfPrimes(7, unlucky[0], unlucky[1])))
+			problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf(text, productOfPrimes(unlucky[0], unlucky[1])))
 			pool, _, _ := counting(5)
 			if got, err := Modular(t.Context(), listening(7, pool), problem); err != nil || liftedText(got) != want || len(pool.Dismissed) > 0 {
 				t.Errorf("%s with the primes %v unlucky: %v, and %v sent away\n%.300s", text, unlucky, err, pool.Dismissed, liftedText(got))

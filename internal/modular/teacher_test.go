@@ -84,7 +84,7 @@ func TestAnUnluckySketchIsOutvoted(t *testing.T) {
 		"x1+x2+x3, x1+(1+%d)*x2+2*x3, x3^2+x2^2-3^400*x2-1",     // another lead monomial
 		"x1^2+x2^2+x3^2+1, x1^2+2*x2^2+(1+%d)*x3^2, x3^3-7^250", // a term lost
 	} {
-		problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf(text, productOfPrimes(7, 0, 1)))
+		problem, want := stated(t, testkit.Grevlex(3), fmt.Sprintf(text, productOfPrimes(0, 1)))
 		pool, _, _ := counting(4)
 		if _, got := sketched(t, listening(7, pool), problem); got != want || len(pool.Dismissed) > 0 {
 			t.Errorf("%s: %v sent away\n%.300s", text, pool.Dismissed, got)
