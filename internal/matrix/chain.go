@@ -224,7 +224,7 @@ func (c *chains[C]) unchainedRows(pivot basis.Index, elements []basis.Index) []b
 	for _, i := range elements {
 		if b.At(i).State == basis.Input {
 			kept = append(kept, i)
-		} else if l := c.link(i); i != pivot && !(c.connect(inMatrix, l.lacks) && c.serve(inMatrix, l.lacks, l.lead)) {
+		} else if l := c.link(i); i != pivot && (!c.connect(inMatrix, l.lacks) || !c.serve(inMatrix, l.lacks, l.lead)) {
 			take(l)
 			kept = append(kept, i)
 		}
