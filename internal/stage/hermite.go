@@ -180,7 +180,8 @@ func (s *hermiteStage[C]) itemsFor(work, guess int64) int {
 		return 1
 	}
 	width := int64(max(s.width, 1))
-	return int(max(hermiteWork/work/width, 1) * width)
+	rows := hermiteWork / work
+	return int(max(rows/width, 1) * width)
 }
 
 func (s *hermiteStage[C]) evenShare(items int) int {
