@@ -241,13 +241,21 @@ func TestBusyCoordinatorBlamesNoWorker(t *testing.T) {
 func TestAuditAllOutvotesALiar(t *testing.T) {
 	onRig(t, func(t *testing.T, r *rig) {
 		r.Audits.Mode = task.AuditAll
-		ended := make(chan error, 1)
+		// The honest workers join once the liar has the task, or they might settle it between them.
+		ended, asked, joined := make(chan error, 1), make(chan struct{}), make(chan struct{})
 		r.alive.Go(func() {
-			ended <- r.connect("liar", func(context.Context, string, func(), func()) (string, error) { return "ABD", nil })
+			ended <- r.connect("liar", func(context.Context, string, func(), func()) (string, error) {
+				close(asked)
+				<-joined
+				return "ABD", nil
+			})
 		})
-		synctest.Wait()
-		r.start("first", honest)
-		r.start("second", honest)
+		r.alive.Go(func() {
+			<-asked
+			r.start("first", honest)
+			r.start("second", honest)
+			close(joined)
+		})
 		r.expect(t, shout("abc", false), "ABC")
 		if err := <-ended; !errors.Is(err, errDismissed) || !slices.Equal(r.Figures().Dismissed, []string{"liar"}) {
 			t.Errorf("the liar's stream ends with %v, and %v are dismissed", err, r.Figures().Dismissed)
