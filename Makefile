@@ -5,7 +5,8 @@ GO      ?= go
 TOOLS   ?= $(CURDIR)/.tools
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LDFLAGS := -s -w -X main.version=$(VERSION)
-BUILD   := $(GO) build -trimpath -ldflags '$(LDFLAGS)'
+# The tag leaves out gRPC's debugging pages, which nothing serves and every start would set up.
+BUILD   := $(GO) build -trimpath -tags grpcnotrace -ldflags '$(LDFLAGS)'
 
 export CGO_ENABLED = 0
 

@@ -6,16 +6,19 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"sync"
 
 	"staircase/internal/dense"
 )
 
 // printedTerm matches a term of an element of a finite field: sign, number, root and exponent.
-var printedTerm = regexp.MustCompile(`([+-]?)(?:(\d+)\*?)?([^\d()^+-][^()^+-]*)?(?:\^(\d+))?`)
+var printedTerm = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`([+-]?)(?:(\d+)\*?)?([^\d()^+-][^()^+-]*)?(?:\^(\d+))?`)
+})
 
 // printedCoefficients reads an element back, the constant first.
 func printedCoefficients(text string) (coefficients []*big.Int) {
-	for _, term := range printedTerm.FindAllStringSubmatch(text, -1) {
+	for _, term := range printedTerm().FindAllStringSubmatch(text, -1) {
 		if term[2] == "" && term[3] == "" {
 			continue
 		}

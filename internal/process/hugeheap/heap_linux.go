@@ -15,12 +15,17 @@ const (
 	later = 512 << 20
 )
 
+// own is a stack that the main goroutine seldom outgrows. Growing later, it would walk each of its
+// frames through tables whose pages nothing else touches, which takes a millisecond.
+const own = 64 << 10
+
 // renewal is the size of the heap at which the advice is next given.
 var renewal atomic.Uint64
 
 func init() {
 	renewal.Store(first * 3 / 4)
 	advise(first, frame[[first / 4]byte])
+	frame[[own / 4]byte]()
 }
 
 // Expect says that the heap will soon have this many bytes.
@@ -59,7 +64,7 @@ var never unsafe.Pointer
 // a copy of the argument and rounded up, the stack gets four times the size of T.
 //
 //go:noinline
-func frame[T ~[first / 4]byte | ~[later / 4]byte]() {
+func frame[T ~[own / 4]byte | ~[first / 4]byte | ~[later / 4]byte]() {
 	if never != nil {
 		(*(*func(T))(never))(*(*T)(never))
 	}
