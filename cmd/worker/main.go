@@ -21,6 +21,11 @@ import (
 // version is set by the Makefile.
 var version = "unknown"
 
+// In a virtual machine the first touch of 128 MiB takes a sixth of a second, as long as a worker's
+// whole part in a short run's first rounds. So a worker that is early touches that much, or its
+// warmShare of the free memory, which leaves room for any number of others.
+const mostWarm, warmShare = 128 << 20, 64
+
 func main() {
 	process.AbortOnCrash()
 	process.TuneCollector()
@@ -65,7 +70,7 @@ complete. It may be started or stopped at any time.`,
 			if err := room.enforce(worker.Logger); err != nil {
 				return err
 			}
-			exitCode = 1
+			exitCode, worker.Warm = 1, min(mostWarm, int(process.FreeMemory()/warmShare))
 			return process.Profile(profile, func() error { return worker.Run(process.UntilSignal(context.Background())) })
 		},
 	}

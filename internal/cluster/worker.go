@@ -38,6 +38,8 @@ type Worker struct {
 	// CPUSeconds and PeakMemory tell what the process has used.
 	CPUSeconds func() float64
 	PeakMemory func() int64
+	// Warm is the bytes of heap to touch while it waits for a join file.
+	Warm int
 
 	instance uint64 // its task.WorkerID
 }
@@ -53,6 +55,8 @@ func (w *Worker) Run(ctx context.Context) error {
 		said     string
 	)
 	internal.Source() // while there is nothing else to do
+	release := warm(ctx, w.Warm)
+	defer release()
 	for pause := firstRetry; ; pause = min(pause*3/2, lastRetry) {
 		join, err := readJoinFile(w.JoinFile)
 		current = current || !join.complete()
@@ -64,6 +68,7 @@ func (w *Worker) Run(ctx context.Context) error {
 		case join.complete():
 			err = errors.New("the join file is that of a finished run")
 		default:
+			release()
 			err = w.connect(ctx, join, func() {
 				admitted, pause, said = true, firstRetry, ""
 				w.Logger.Info("joined", "coordinator", join.Address, "threads", w.Threads)
