@@ -3,7 +3,7 @@ package kernel
 import "unsafe"
 
 // A gather routine adds up the vectors that a sparse row names, times its coefficients.
-// It folds after each product, which is below 2^62, so a sum never passes 2^64.
+// Two products are below the bound, so four need one fold of their own and one of their sum.
 type gather func(sums *uint64, values, columns, coefficients *uint32, n int, bound uint64)
 
 // gathers lists what this processor can run, the Go twin first and the fastest last.

@@ -18,7 +18,7 @@ func TestGatherMatchesPlainSums(t *testing.T) {
 				for lane := range sums {
 					sums[lane], want[lane] = k.bound-1, uint64(p-1)
 				}
-				columns, coefficients := make([]uint32, 41), make([]uint32, 41)
+				columns, coefficients := make([]uint32, 43), make([]uint32, 43)
 				for i := range columns {
 					columns[i], coefficients[i] = rng.Uint32N(9), draw()
 					for lane, value := range values[columns[i]] {

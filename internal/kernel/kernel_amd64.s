@@ -6273,39 +6273,128 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
 	VMOVDQU      32(AX), Y2
 	VMOVDQU      64(AX), Y3
 	VMOVDQU      96(AX), Y4
-	XORQ         DI, DI
 
-loop:
-	MOVL         (DX)(DI*4), R8
-	SHLQ         $0x06, R8
-	VPBROADCASTD (BX)(DI*4), Y5
-	VPMOVZXDQ    (CX)(R8*1), Y6
+by4:
+	CMPQ         SI, $0x04
+	JL           after4
+	MOVL         (DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (BX), Y5
+	VPMOVZXDQ    (CX)(DI*1), Y6
 	VPMULUDQ     Y5, Y6, Y6
+	VPMOVZXDQ    16(CX)(DI*1), Y7
+	VPMULUDQ     Y5, Y7, Y7
+	VPMOVZXDQ    32(CX)(DI*1), Y8
+	VPMULUDQ     Y5, Y8, Y8
+	VPMOVZXDQ    48(CX)(DI*1), Y9
+	VPMULUDQ     Y5, Y9, Y9
+	MOVL         4(DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD 4(BX), Y5
+	VPMOVZXDQ    (CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y6, Y6
+	VPMOVZXDQ    16(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y7, Y7
+	VPMOVZXDQ    32(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y8, Y8
+	VPMOVZXDQ    48(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y9, Y9
+	MOVL         8(DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD 8(BX), Y5
+	VPMOVZXDQ    (CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y6, Y6
+	VPMOVZXDQ    16(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y7, Y7
+	VPMOVZXDQ    32(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y8, Y8
+	VPMOVZXDQ    48(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y9, Y9
+	MOVL         12(DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD 12(BX), Y5
+	VPMOVZXDQ    (CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y6, Y6
+	VPMOVZXDQ    16(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y7, Y7
+	VPMOVZXDQ    32(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y8, Y8
+	VPMOVZXDQ    48(CX)(DI*1), Y10
+	VPMULUDQ     Y5, Y10, Y10
+	VPADDQ       Y10, Y9, Y9
+	VPSUBQ       Y0, Y6, Y5
+	VBLENDVPD    Y5, Y6, Y5, Y6
 	VPADDQ       Y6, Y1, Y1
-	VPSUBQ       Y0, Y1, Y6
-	VBLENDVPD    Y6, Y1, Y6, Y1
-	VPMOVZXDQ    16(CX)(R8*1), Y6
-	VPMULUDQ     Y5, Y6, Y6
-	VPADDQ       Y6, Y2, Y2
-	VPSUBQ       Y0, Y2, Y6
-	VBLENDVPD    Y6, Y2, Y6, Y2
-	VPMOVZXDQ    32(CX)(R8*1), Y6
-	VPMULUDQ     Y5, Y6, Y6
-	VPADDQ       Y6, Y3, Y3
-	VPSUBQ       Y0, Y3, Y6
-	VBLENDVPD    Y6, Y3, Y6, Y3
-	VPMOVZXDQ    48(CX)(R8*1), Y6
-	VPMULUDQ     Y5, Y6, Y6
-	VPADDQ       Y6, Y4, Y4
+	VPSUBQ       Y0, Y1, Y5
+	VBLENDVPD    Y5, Y1, Y5, Y1
+	VPSUBQ       Y0, Y7, Y5
+	VBLENDVPD    Y5, Y7, Y5, Y7
+	VPADDQ       Y7, Y2, Y2
+	VPSUBQ       Y0, Y2, Y5
+	VBLENDVPD    Y5, Y2, Y5, Y2
+	VPSUBQ       Y0, Y8, Y5
+	VBLENDVPD    Y5, Y8, Y5, Y8
+	VPADDQ       Y8, Y3, Y3
+	VPSUBQ       Y0, Y3, Y5
+	VBLENDVPD    Y5, Y3, Y5, Y3
+	VPSUBQ       Y0, Y9, Y5
+	VBLENDVPD    Y5, Y9, Y5, Y9
+	VPADDQ       Y9, Y4, Y4
 	VPSUBQ       Y0, Y4, Y5
 	VBLENDVPD    Y5, Y4, Y5, Y4
-	ADDQ         $0x01, DI
-	CMPQ         DI, SI
-	JL           loop
-	VMOVDQU      Y1, (AX)
-	VMOVDQU      Y2, 32(AX)
-	VMOVDQU      Y3, 64(AX)
-	VMOVDQU      Y4, 96(AX)
+	ADDQ         $0x10, DX
+	ADDQ         $0x10, BX
+	SUBQ         $0x04, SI
+	JMP          by4
+
+after4:
+by1:
+	CMPQ         SI, $0x01
+	JL           after1
+	MOVL         (DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (BX), Y5
+	VPMOVZXDQ    (CX)(DI*1), Y6
+	VPMULUDQ     Y5, Y6, Y6
+	VPMOVZXDQ    16(CX)(DI*1), Y7
+	VPMULUDQ     Y5, Y7, Y7
+	VPMOVZXDQ    32(CX)(DI*1), Y8
+	VPMULUDQ     Y5, Y8, Y8
+	VPMOVZXDQ    48(CX)(DI*1), Y9
+	VPMULUDQ     Y5, Y9, Y9
+	VPADDQ       Y6, Y1, Y1
+	VPSUBQ       Y0, Y1, Y5
+	VBLENDVPD    Y5, Y1, Y5, Y1
+	VPADDQ       Y7, Y2, Y2
+	VPSUBQ       Y0, Y2, Y5
+	VBLENDVPD    Y5, Y2, Y5, Y2
+	VPADDQ       Y8, Y3, Y3
+	VPSUBQ       Y0, Y3, Y5
+	VBLENDVPD    Y5, Y3, Y5, Y3
+	VPADDQ       Y9, Y4, Y4
+	VPSUBQ       Y0, Y4, Y5
+	VBLENDVPD    Y5, Y4, Y5, Y4
+	ADDQ         $0x04, DX
+	ADDQ         $0x04, BX
+	SUBQ         $0x01, SI
+	JMP          by1
+
+after1:
+	VMOVDQU Y1, (AX)
+	VMOVDQU Y2, 32(AX)
+	VMOVDQU Y3, 64(AX)
+	VMOVDQU Y4, 96(AX)
 	VZEROUPPER
 	RET
 
@@ -6320,27 +6409,84 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-48
 	VPBROADCASTQ bound+40(FP), Z0
 	VMOVDQU64    (AX), Z1
 	VMOVDQU64    64(AX), Z2
-	XORQ         DI, DI
 
-loop:
-	MOVL         (DX)(DI*4), R8
-	SHLQ         $0x06, R8
-	VPBROADCASTD (BX)(DI*4), Z3
-	VPMOVZXDQ    (CX)(R8*1), Z4
+by4:
+	CMPQ         SI, $0x04
+	JL           after4
+	MOVL         (DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (BX), Z3
+	VPMOVZXDQ    (CX)(DI*1), Z4
 	VPMULUDQ     Z3, Z4, Z4
+	VPMOVZXDQ    32(CX)(DI*1), Z5
+	VPMULUDQ     Z3, Z5, Z5
+	MOVL         4(DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD 4(BX), Z3
+	VPMOVZXDQ    (CX)(DI*1), Z6
+	VPMULUDQ     Z3, Z6, Z6
+	VPADDQ       Z6, Z4, Z4
+	VPMOVZXDQ    32(CX)(DI*1), Z6
+	VPMULUDQ     Z3, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	MOVL         8(DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD 8(BX), Z3
+	VPMOVZXDQ    (CX)(DI*1), Z6
+	VPMULUDQ     Z3, Z6, Z6
+	VPADDQ       Z6, Z4, Z4
+	VPMOVZXDQ    32(CX)(DI*1), Z6
+	VPMULUDQ     Z3, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	MOVL         12(DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD 12(BX), Z3
+	VPMOVZXDQ    (CX)(DI*1), Z6
+	VPMULUDQ     Z3, Z6, Z6
+	VPADDQ       Z6, Z4, Z4
+	VPMOVZXDQ    32(CX)(DI*1), Z6
+	VPMULUDQ     Z3, Z6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VPSUBQ       Z0, Z4, Z3
+	VPMINUQ      Z3, Z4, Z4
 	VPADDQ       Z4, Z1, Z1
-	VPSUBQ       Z0, Z1, Z4
-	VPMINUQ      Z4, Z1, Z1
-	VPMOVZXDQ    32(CX)(R8*1), Z4
-	VPMULUDQ     Z3, Z4, Z4
-	VPADDQ       Z4, Z2, Z2
+	VPSUBQ       Z0, Z1, Z3
+	VPMINUQ      Z3, Z1, Z1
+	VPSUBQ       Z0, Z5, Z3
+	VPMINUQ      Z3, Z5, Z5
+	VPADDQ       Z5, Z2, Z2
 	VPSUBQ       Z0, Z2, Z3
 	VPMINUQ      Z3, Z2, Z2
-	ADDQ         $0x01, DI
-	CMPQ         DI, SI
-	JL           loop
-	VMOVDQU64    Z1, (AX)
-	VMOVDQU64    Z2, 64(AX)
+	ADDQ         $0x10, DX
+	ADDQ         $0x10, BX
+	SUBQ         $0x04, SI
+	JMP          by4
+
+after4:
+by1:
+	CMPQ         SI, $0x01
+	JL           after1
+	MOVL         (DX), DI
+	SHLQ         $0x06, DI
+	VPBROADCASTD (BX), Z3
+	VPMOVZXDQ    (CX)(DI*1), Z4
+	VPMULUDQ     Z3, Z4, Z4
+	VPMOVZXDQ    32(CX)(DI*1), Z5
+	VPMULUDQ     Z3, Z5, Z5
+	VPADDQ       Z4, Z1, Z1
+	VPSUBQ       Z0, Z1, Z3
+	VPMINUQ      Z3, Z1, Z1
+	VPADDQ       Z5, Z2, Z2
+	VPSUBQ       Z0, Z2, Z3
+	VPMINUQ      Z3, Z2, Z2
+	ADDQ         $0x04, DX
+	ADDQ         $0x04, BX
+	SUBQ         $0x01, SI
+	JMP          by1
+
+after1:
+	VMOVDQU64 Z1, (AX)
+	VMOVDQU64 Z2, 64(AX)
 	VZEROUPPER
 	RET
 

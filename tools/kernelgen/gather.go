@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -24,22 +26,49 @@ func (w width) gather() {
 		sums[v] = w.register()
 		w.move(Mem{Base: target, Disp: 8 * w.lanes * v}, sums[v])
 	}
-	loop(n, 1, func(i reg.Register) {
-		offset, c := GP64(), w.register()
-		MOVL(Mem{Base: columns, Index: i, Scale: 4}, offset.As32())
-		SHLQ(Imm(6), offset)
-		VPBROADCASTD(Mem{Base: coefficients, Index: i, Scale: 4}, c)
-		for v, sum := range sums {
-			product := w.register()
-			VPMOVZXDQ(Mem{Base: values, Index: offset, Scale: 1, Disp: 4 * w.lanes * v}, product)
-			VPMULUDQ(c, product, product)
-			VPADDQ(product, sum, sum)
-			w.fold(sum, bound)
+	// Each sum waits for its own fold, so four products are added up and folded apart from it.
+	for _, step := range []int{4, 1} {
+		again, end := fmt.Sprint("by", step), fmt.Sprint("after", step)
+		Label(again)
+		CMPQ(n, Imm(uint64(step)))
+		JL(LabelRef(end))
+		for v, product := range w.gathered(values, columns, coefficients, step) {
+			if step > 2 {
+				w.fold(product, bound)
+			}
+			VPADDQ(product, sums[v], sums[v])
+			w.fold(sums[v], bound)
 		}
-	})
+		ADDQ(Imm(uint64(4*step)), columns)
+		ADDQ(Imm(uint64(4*step)), coefficients)
+		SUBQ(Imm(uint64(step)), n)
+		JMP(LabelRef(again))
+		Label(end)
+	}
 	for v, sum := range sums {
 		w.move(sum, Mem{Base: target, Disp: 8 * w.lanes * v})
 	}
 	VZEROUPPER()
 	RET()
+}
+
+// gathered returns the sums of the products of the next n entries.
+func (w width) gathered(values, columns, coefficients reg.Register, n int) []reg.VecVirtual {
+	sums := make([]reg.VecVirtual, 16/w.lanes)
+	for i := range n {
+		offset, c := GP64(), w.register()
+		MOVL(Mem{Base: columns, Disp: 4 * i}, offset.As32())
+		SHLQ(Imm(6), offset)
+		VPBROADCASTD(Mem{Base: coefficients, Disp: 4 * i}, c)
+		for v := range sums {
+			product := w.register()
+			VPMOVZXDQ(Mem{Base: values, Index: offset, Scale: 1, Disp: 4 * w.lanes * v}, product)
+			if VPMULUDQ(c, product, product); i == 0 {
+				sums[v] = product
+			} else {
+				VPADDQ(product, sums[v], sums[v])
+			}
+		}
+	}
+	return sums
 }
