@@ -1,35 +1,21 @@
 package status
 
-import (
-	"fmt"
+import "github.com/prometheus/client_golang/prometheus"
 
-	"staircase/internal/process"
-)
+// collector turns one snapshot into all the metrics of a scrape.
+type collector func() Snapshot
 
-// metricsType names the text format of Prometheus. Its client library would add a millisecond to the
-// start of every run, and plain gauges and counters take three lines each.
-const metricsType = "text/plain; version=0.0.4"
+// Describe names nothing beforehand, since the set of metrics follows the run.
+func (collector) Describe(chan<- *prometheus.Desc) {}
 
-// metrics turns one snapshot into all the metrics of a scrape.
-func metrics(s Snapshot, usage process.Usage) (text []byte) {
-	emit := func(prefix, kind string) func(name, help string, value float64) {
+func (snapshot collector) Collect(out chan<- prometheus.Metric) {
+	emit := func(kind prometheus.ValueType) func(name, help string, value float64) {
 		return func(name, help string, value float64) {
-			text = fmt.Appendf(text, "# HELP %[1]s %[2]s\n# TYPE %[1]s %[3]s\n%[1]s %[4]g\n", prefix+name, help, kind, value)
+			out <- prometheus.MustNewConstMetric(prometheus.NewDesc("staircase_"+name, help, nil, nil), kind, value)
 		}
 	}
-	gauge, counter := emit("process_", "gauge"), emit("process_", "counter")
-	counter("cpu_seconds_total", "Total user and system CPU time spent in seconds.", s.CPUSeconds)
-	gauge("start_time_seconds", "Start time of the process since unix epoch in seconds.", float64(usage.Started.UnixMilli())/1000)
-	gauge("open_fds", "Number of open file descriptors.", float64(usage.Files))
-	gauge("max_fds", "Maximum number of open file descriptors.", float64(usage.MostFiles))
-	gauge("virtual_memory_max_bytes", "Maximum amount of virtual memory available in bytes.", float64(usage.MostVirtual))
-	if usage.Resident > 0 {
-		gauge("virtual_memory_bytes", "Virtual memory size in bytes.", float64(usage.Virtual))
-		gauge("resident_memory_bytes", "Resident memory size in bytes.", float64(usage.Resident))
-		counter("network_receive_bytes_total", "Number of bytes received by the process over the network.", float64(usage.Received))
-		counter("network_transmit_bytes_total", "Number of bytes sent by the process over the network.", float64(usage.Sent))
-	}
-	gauge, counter = emit("staircase_", "gauge"), emit("staircase_", "counter")
+	gauge, counter := emit(prometheus.GaugeValue), emit(prometheus.CounterValue)
+	s := snapshot()
 	gauge("tasks_waiting", "Tasks that no worker holds.", float64(s.TasksWaiting))
 	gauge("tasks_running", "Unfinished tasks that a worker holds.", float64(s.TasksRunning))
 	gauge("workers", "Connected worker processes.", float64(s.RemoteWorkers()))
@@ -55,5 +41,4 @@ func metrics(s Snapshot, usage process.Usage) (text []byte) {
 		gauge("checkpoint_bytes", "Size of the checkpoint file.", float64(c.Bytes))
 		counter("checkpoint_commits_total", "Commits to the checkpoint.", float64(c.Commits))
 	}
-	return text
 }

@@ -10,8 +10,9 @@ import (
 	"time"
 
 	"github.com/hashicorp/go-hclog"
-
-	"staircase/internal/process"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
 // Serve shows a run over HTTP until stop is called. An address without a host
@@ -42,9 +43,11 @@ func onLoopback(address string) string {
 }
 
 func handler(snapshot func() Snapshot) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collector(snapshot), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	page := newPage()
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", document(metricsType, func() ([]byte, error) { return metrics(snapshot(), process.CurrentUsage()), nil }))
+	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	healthy := document("text/plain", func() ([]byte, error) { return []byte("ok\n"), nil })
 	mux.Handle("GET /healthz", healthy)
 	mux.HandleFunc("GET /progressz", func(w http.ResponseWriter, r *http.Request) {

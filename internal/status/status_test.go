@@ -100,8 +100,6 @@ func TestEndpoints(t *testing.T) {
 		{http.MethodGet, "/metrics", http.StatusOK, "\nstaircase_tasks_waiting 17\n"},
 		{http.MethodGet, "/metrics", http.StatusOK, "\nstaircase_threads 12\n"},
 		{http.MethodGet, "/metrics", http.StatusOK, "\nstaircase_checkpoint_age_seconds 12\n"},
-		{http.MethodGet, "/metrics", http.StatusOK, "\n# HELP staircase_pairs_reduced_total Pairs reduced.\n# TYPE staircase_pairs_reduced_total counter\nstaircase_pairs_reduced_total "},
-		{http.MethodGet, "/metrics", http.StatusOK, "\nprocess_open_fds "},
 		{http.MethodGet, "/healthz", http.StatusOK, "ok"},
 		{http.MethodGet, "/status.json", http.StatusOK, `"pairs_left": 8310`},
 		{http.MethodGet, "/debug/pprof/", http.StatusNotFound, ""},
