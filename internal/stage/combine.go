@@ -55,7 +55,9 @@ func (p *stretch[C]) close() {
 // matrix does not repay that.
 func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, err error) {
 	all, lanes := len(s.plan.Rows), matrix.BlockRows(s.field)
-	p := s.newStretch(ctx, s.span(0, max(all/firstShare, leastBlocks*lanes)), s.run.ranks.expect(all))
+	first := s.span(0, max(all/firstShare, leastBlocks*lanes))
+	defer s.startAhead(ctx, first)()
+	p := s.newStretch(ctx, first, s.run.ranks.expect(all))
 	var next *stretch[C]
 	defer func() {
 		p.close()
@@ -64,7 +66,7 @@ func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, e
 	// Without a wave of the next stretch in hand, the pool and the coordinator would wait for
 	// each other at each step.
 	lookAhead := func() {
-		if slots, end := s.run.Env.Pool.Slots(), p.rows.End; slots > 1 && next == nil && end < all {
+		if slots, end := s.run.Env.Pool.Slots(), p.rows.End; s.underWay() > 2 && next == nil && end < all {
 			next = s.newStretch(ctx, s.span(end, 2*end), p.expected)
 			next.ask(slots, min(next.rows.Len(), s.mostPivots()-s.echelon.Rank()-p.awaited))
 		}
@@ -90,6 +92,15 @@ func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, e
 	}
 }
 
+// underWay is the number of blocks that keep the pool busy. A remote slot needs a second while the
+// coordinator eliminates. An embedded one does the eliminating, and a second would often be in vain.
+func (s *echelonStage[C]) underWay() int {
+	if s.embedded() {
+		return s.run.Env.Pool.Slots()
+	}
+	return 2*s.run.Env.Pool.Slots() - 1
+}
+
 // largestCrowd bounds the blocks under way, for enoughZeros.
 const largestCrowd = 1 << 16
 
@@ -111,8 +122,7 @@ func (p *stretch[C]) exhaust(ctx context.Context, most int, odds uint32, meanwhi
 	p.echelon.ForgetZeros()
 	before := p.echelon.Rank()
 	for crowd := 1; p.echelon.Rank() < most && p.echelon.Zeros() < p.enoughZeros(odds, crowd); {
-		// A second task for each slot keeps it busy while the coordinator eliminates.
-		wanted := 2*p.run.Env.Pool.Slots() - 1
+		wanted := p.underWay()
 		if p.small && p.asked == 0 {
 			wanted = 1
 		}
@@ -166,14 +176,17 @@ func (p *stretch[C]) narrow(slots, left int) bool {
 
 // Thinned blocks cannot end a stretch, so they cost it a narrow block at the end, and a pool a wave.
 // That repays in a stretch of leastThinned blocks of rows, once its rank has filled
-// blocksBeforeThinning, and wavesBeforeThinning for each further slot.
+// blocksBeforeThinning, and wavesBeforeThinning for each further remote slot, or one for an embedded one.
 const leastThinned, blocksBeforeThinning, wavesBeforeThinning = 16, 2, 8
 
 // thinned reports whether the next block should take only some of the rows.
 func (p *stretch[C]) thinned(slots, left int) bool {
 	lanes := matrix.BlockRows(p.field)
-	return !p.waning && p.rows.Len() >= leastThinned*lanes && left > 2*slots*lanes &&
-		len(p.blocks) >= blocksBeforeThinning+wavesBeforeThinning*(slots-1)
+	waves := wavesBeforeThinning
+	if p.embedded() {
+		waves = 1
+	}
+	return !p.waning && p.rows.Len() >= leastThinned*lanes && left > 2*slots*lanes && len(p.blocks) >= blocksBeforeThinning+waves*(slots-1)
 }
 
 // enoughZeros returns how many combinations in a row must vanish.

@@ -27,6 +27,8 @@ type matrixStage[C any] struct {
 	audit   *audit[C] // or nil
 	// inDoubt says that the audit outlasts the round, and lets go of the matrix.
 	inDoubt bool
+	// first is the matrix of the first stretch of rows, if that has a head start.
+	first *plannedMatrix[C]
 	// adopter is the coordinator's own matrix, if results must stand in its columns.
 	adopter *matrix.Matrix[C]
 }
@@ -53,7 +55,7 @@ func newMatrixStage[C any](r *Run[C], plan matrix.Plan) *matrixStage[C] {
 func (s *matrixStage[C]) job(t matrix.Task) task.Job[matrix.Result[C]] {
 	return task.Job[matrix.Result[C]]{
 		Place: task.Placement{Confirm: s.audit != nil && !probed(t)}, Split: s.split(t),
-		Compute: func(ctx context.Context) (matrix.Result[C], error) { return s.compute(ctx, t) },
+		Compute: func(ctx context.Context) (matrix.Result[C], error) { return s.computeSoonest(ctx, t) },
 		Request: func() []byte { return wire.EncodeMatrixTask(t) },
 		Decode: func(data []byte) (matrix.Result[C], error) {
 			result, err := wire.DecodeMatrixResult(&s.recent, s.basis.Ring, data)

@@ -26,9 +26,11 @@ const (
 type Run[C any] struct {
 	*engine.Run[C]
 	Matrices *matrix.Builder[C]
-	ranks    ranks
-	deferred [2]*audit[C] // the last two that were left to the engine
-	wary     bool         // the round in hand was taken back before
+	// firstMatrices serves head starts, each of which inherits from the one before.
+	firstMatrices *matrix.Builder[C]
+	ranks         ranks
+	deferred      [2]*audit[C] // the last two that were left to the engine
+	wary          bool         // the round in hand was taken back before
 }
 
 // Open is engine.Open, on an empty basis in a fork of the ring.
