@@ -148,12 +148,12 @@ func (s *hermiteStage[C]) nextRows() rowRange[C] {
 }
 
 // leftoversDue reports whether leftovers go before tails and rows. They tend to meet in the
-// same columns, so one task takes them at a time, unless each nearly fills a task.
+// same columns, so one task takes them at a time, unless each nearly fills a task or nothing else waits.
 func (s *hermiteStage[C]) leftoversDue() bool {
 	if s.slots() == 1 {
 		return len(s.unreduced) == 0
 	}
-	return !s.insertsLeftovers() || s.itemsFor(s.leftoverWork, s.rowWork) <= 2
+	return !s.insertsLeftovers() || s.itemsFor(s.leftoverWork, s.rowWork) <= 2 || len(s.rows)+len(s.unreduced) == 0
 }
 
 func (s *hermiteStage[C]) insertsLeftovers() bool {
