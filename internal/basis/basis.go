@@ -162,8 +162,8 @@ func (b *Basis[C]) RetireMultiples(i Index) []Index {
 	f, table := b.At(i), b.Ring.Table
 	mask := table.Mask(f.Lead())
 	var multiples []Index
-	for _, g := range b.live {
-		if mask.Within(g.Mask) && g.Index != i && table.Divides(f.Lead(), g.Monomial) &&
+	for rest := withMask(b.live, mask); len(rest) > 0; rest = withMask(rest[1:], mask) {
+		if g := rest[0]; g.Index != i && table.Divides(f.Lead(), g.Monomial) &&
 			coeff.Divides(b.Ring.Domain, f.LeadCoefficient(), b.At(g.Index).LeadCoefficient()) {
 			multiples = append(multiples, g.Index)
 		}
@@ -172,6 +172,22 @@ func (b *Basis[C]) RetireMultiples(i Index) []Index {
 		b.SetState(g, Retired)
 	}
 	return multiples
+}
+
+// withMask drops the first leads, as long as their masks lack some of a given one.
+//
+//go:noinline
+func withMask(leads []Lead, mask monomial.Mask) []Lead {
+	i := 0
+	for ; i+4 <= len(leads); i += 4 {
+		if four := leads[i : i+4]; mask.Within(four[0].Mask) || mask.Within(four[1].Mask) || mask.Within(four[2].Mask) || mask.Within(four[3].Mask) {
+			break
+		}
+	}
+	for i < len(leads) && !mask.Within(leads[i].Mask) {
+		i++
+	}
+	return leads[i:]
 }
 
 // Divisors appends the live elements whose lead monomials divide m. Their order

@@ -95,6 +95,7 @@ func TestChooserAgreesWithItsRule(t *testing.T) {
 		n, rng := rapid.SampledFrom([]int{1, 3, 9, 32, 40}).Draw(t, "n"), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		ring := testkit.PrimeRing(32003, testkit.GlobalOrder(t, n), n, 0)
 		b := basis.New(ring)
+		ring.Table.Power(0, []int32{1, 1, 1 << 8, 1 << 16}[rng.IntN(4)]) // for each width of a field
 		// A summary covers 4,096 elements.
 		for _, most := range []int{50, 50, 200, rapid.SampledFrom([]int{50, 50, 50, 9000}).Draw(t, "most")} {
 			for range rng.IntN(most) {
@@ -108,6 +109,9 @@ func TestChooserAgreesWithItsRule(t *testing.T) {
 			choose, fork := b.Chooser(), ring.Fork()
 			for _, m := range testkit.Sparse(rng, fork, 30, []int{7, 12, 200}[rng.IntN(3)], 1<<20).Monomials {
 				want, divisors := b.Reducer(fork.Table, m), b.Divisors(nil, fork.Table, m)
+				if sifted := slices.Sorted(b.SiftDivisors(fork.Table, m)); !slices.Equal(sifted, slices.Sorted(slices.Values(divisors))) {
+					t.Fatalf("sifted %v, want %v", sifted, divisors)
+				}
 				if !ring.Table.Graded() {
 					want = shortReducer(b, divisors)
 				} else if n <= 32 {

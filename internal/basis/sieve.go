@@ -2,6 +2,7 @@ package basis
 
 import (
 	"cmp"
+	"iter"
 	"math/bits"
 	"slices"
 
@@ -21,28 +22,46 @@ func (c Chooser) In(table *monomial.Table, m monomial.ID) Index {
 
 // Chooser returns the fastest way to many reducers. It serves until the basis next changes.
 func (b *Basis[C]) Chooser() Chooser {
-	s := b.sieve.Load()
-	if s == nil || s.version != b.Version() {
-		s = newSieve(b)
-		b.sieve.Store(s)
-	}
+	s := b.presentSieve()
 	if s.elements == nil {
 		return func(layout *monomial.Layout, m []uint64) Index { return b.reducer(layout, m, s.seeksShort) }
 	}
 	return s.reducer
 }
 
-// A sieve has, for each variable and exponent, the set of the live elements whose leads do
-// not exceed that. The divisors of a monomial are the intersection of one set for each
-// variable, which takes no branch. The bits of one coefficient and grade are in the order of the divisor index, where
+// SiftDivisors is EachDivisor in another order. It is faster for one who asks often of one version.
+func (b *Basis[C]) SiftDivisors(table *monomial.Table, m monomial.ID) iter.Seq[Index] {
+	return func(visit func(Index) bool) { b.sift(table.Layout(), table.Words(m), visit) }
+}
+
+func (b *Basis[C]) sift(layout *monomial.Layout, m []uint64, visit func(Index) bool) {
+	if s := b.presentSieve(); s.elements != nil {
+		s.each(layout, m, visit)
+	} else {
+		b.divisors.each(layout, m, visit)
+	}
+}
+
+func (b *Basis[C]) presentSieve() *sieve {
+	s := b.sieve.Load()
+	if s == nil || s.version != b.Version() {
+		s = newSieve(b)
+		b.sieve.Store(s)
+	}
+	return s
+}
+
+// A sieve has, for each of a few meshes of variables and for all exponents of those, the set of the live
+// elements whose leads do not exceed them. The divisors of a monomial are the intersection of one set for each
+// mesh, which takes no branch. The bits of one coefficient and grade are in the order of the divisor index, where
 // neighbours have like exponents, so the same intersection of summaries passes over most words.
 type sieve struct {
-	version   Version
-	elements  []sieved // nil if the index is faster
-	meshes    []mesh
-	sets      []uint64 // the first word of every set, then the second, and so on
-	summaries []uint64 // the same for a bit for each word, which says that it is not zero
-	size      int      // the number of sets
+	version  Version
+	elements []sieved // nil if the index is faster
+	grid     *monomial.Grid
+	// Each set is a summary, with a bit for each word that is not zero, and then the words.
+	sets      []uint64
+	summaries int // the words of a summary
 
 	seeksShort bool
 	counted    []uint64 // the set of the elements that a search tries after the first
@@ -52,120 +71,152 @@ type sieved struct {
 	index  Index
 	length int32
 	rank   int32 // of its lead coefficient
+	last   int32 // the place of the last element that may take over from this one, or its own
 }
 
-// A mesh is the sets of one variable, from the exponent 0 to the highest of any lead.
-type mesh struct{ variable, first, highest int32 }
-
-const (
-	// mostMeshes and mostSets keep a word of all sets in the first cache.
-	mostMeshes, mostSets = 32, 1024
-)
+// Beyond mostLevels exponents in all, the index is faster.
+const mostLevels = 1024
 
 func newSieve[C any](b *Basis[C]) *sieve {
 	table := b.Ring.Table
 	s := &sieve{version: b.Version(), seeksShort: b.Ring.Domain.IsField() && !table.Graded()}
 	n, words := table.Variables(), (len(b.live)+63)/64
-	if len(b.live) == 0 || n > mostMeshes || b.Ring.Spec.Rank > 0 {
+	if len(b.live) == 0 || n == 0 || n > monomial.MostGridded || b.Ring.Spec.Rank > 0 {
 		return s
 	}
-	for v := range n {
-		m := mesh{variable: int32(v), first: int32(s.size)}
-		for _, lead := range b.live {
-			m.highest = max(m.highest, table.Exponent(lead.Monomial, v))
-		}
-		if int(m.highest) >= mostSets-s.size {
-			return s
-		}
-		if m.highest > 0 || v == 0 {
-			s.meshes, s.size = append(s.meshes, m), s.size+int(m.highest)+1
+	highest, levels := make([]int32, n), 0
+	for _, lead := range b.live {
+		for v, m := 0, table.Words(lead.Monomial); v < n; v++ {
+			highest[v] = max(highest[v], table.Layout().Exponent(m, v))
 		}
 	}
-	s.sets, s.elements = make([]uint64, words*s.size), make([]sieved, 0, len(b.live))
-	s.counted, s.summaries = make([]uint64, words), make([]uint64, (words+63)/64*s.size)
-	order, rank := b.sieveOrder(), int32(0)
-	for at, i := range order {
-		f := &b.elements[i]
-		if at > 0 && !b.Monic() && b.compareCoefficients(order[at-1], i) != 0 {
-			rank++
+	for v, e := range highest {
+		if e > 0 || v == 0 {
+			levels += int(e) + 1
 		}
-		for _, m := range s.meshes {
-			s.sets[at/64*s.size+int(m.first+table.Exponent(f.Lead(), int(m.variable)))] |= 1 << (at % 64)
+	}
+	if levels > mostLevels {
+		return s
+	}
+	s.summaries, s.counted, s.elements = (words+63)/64, make([]uint64, words), b.sieveOrder()
+	size := s.summaries + words
+	s.grid = monomial.NewGrid(table.Layout(), highest, size)
+	s.sets = make([]uint64, s.grid.Size())
+	var room monomial.Points
+	for at, f := range s.elements {
+		for _, set := range s.grid.Locate(&room, table.Layout(), table.Words(b.elements[f.index].Lead())) {
+			s.sets[int(set)+s.summaries+at/64] |= 1 << (at % 64)
+			s.sets[int(set)+at/64/64] |= 1 << (at / 64 % 64)
 		}
-		if !s.seeksShort || f.Len() <= shortElement {
+		if !s.seeksShort || b.elements[f.index].Len() <= shortElement {
 			s.counted[at/64] |= 1 << (at % 64)
 		}
-		s.elements = append(s.elements, sieved{i, int32(max(f.Len(), b.LeastLength)), rank})
 	}
-	for word := range words {
-		for _, m := range s.meshes {
-			sets := s.sets[word*s.size+int(m.first):][:m.highest+1]
-			for e := 1; e < len(sets); e++ {
-				sets[e] |= sets[e-1]
-			}
-		}
-		for i, set := range s.sets[word*s.size:][:s.size] {
-			s.summaries[word/64*s.size+i] |= min(set, 1) << (word % 64)
+	for lower, higher := range s.grid.Steps() {
+		for i, word := range s.sets[lower:][:size] {
+			s.sets[higher+i] |= word
 		}
 	}
+	s.findLasts()
 	return s
 }
 
-func (b *Basis[C]) sieveOrder() []Index {
-	table, order := b.Ring.Table, make([]Index, 0, len(b.live))
-	b.divisors.all(0, func(i Index) { order = append(order, i) })
-	if table.Graded() {
-		slices.SortStableFunc(order, func(i, j Index) int {
-			return cmp.Compare(table.Grade(b.elements[i].Lead()), table.Grade(b.elements[j].Lead()))
-		})
+// findLasts goes backwards, and keeps the last place of each short length.
+func (s *sieve) findLasts() {
+	var lasts [Long + 1]int32 // by length: the last place of a shorter element
+	for at := len(s.elements) - 1; at >= 0; at-- {
+		f := &s.elements[at]
+		if f.last = int32(at); looksFurther(int(f.length), 1, s.seeksShort) {
+			f.last = max(f.last, lasts[min(f.length, Long)])
+		}
+		for length := f.length + 1; length <= Long && lasts[length] == 0; length++ {
+			lasts[length] = int32(at)
+		}
 	}
-	if !b.Monic() {
-		slices.SortStableFunc(order, b.compareCoefficients)
-	}
-	return order
 }
 
-func (b *Basis[C]) compareCoefficients(i, j Index) int {
-	return b.Ring.Domain.CompareNorm(b.elements[i].LeadCoefficient(), b.elements[j].LeadCoefficient())
+// sieveOrder sorts the elements by lead coefficient, then by grade if the order follows that, and then as the index does.
+func (b *Basis[C]) sieveOrder() []sieved {
+	type graded struct {
+		grade     int64
+		at, index Index
+	}
+	table, order := b.Ring.Table, make([]graded, 0, len(b.live))
+	b.divisors.all(0, func(i Index) { order = append(order, graded{table.Grade(b.elements[i].Lead()), Index(len(order)), i}) })
+	if table.Graded() {
+		slices.SortFunc(order, func(f, g graded) int {
+			if f.grade != g.grade {
+				return cmp.Compare(f.grade, g.grade)
+			}
+			return int(f.at - g.at)
+		})
+	}
+	byCoefficient := func(f, g graded) int {
+		return b.Ring.Domain.CompareNorm(b.elements[f.index].LeadCoefficient(), b.elements[g.index].LeadCoefficient())
+	}
+	if !b.Monic() {
+		slices.SortStableFunc(order, byCoefficient)
+	}
+	all, rank := make([]sieved, len(order)), int32(0)
+	for at, f := range order {
+		if at > 0 && !b.Monic() && byCoefficient(order[at-1], f) != 0 {
+			rank++
+		}
+		all[at] = sieved{index: f.index, length: int32(max(b.elements[f.index].Len(), b.LeastLength)), rank: rank}
+	}
+	return all
 }
 
 // meet returns one word of the intersection of some sets.
-func meet(words []uint64, sets []int32) uint64 {
+func meet(words []uint64, sets []uint32) uint64 {
 	common := ^uint64(0)
-	for ; len(sets) >= 4; sets = sets[4:] {
-		common &= words[sets[0]] & words[sets[1]] & (words[sets[2]] & words[sets[3]])
-	}
 	for _, set := range sets {
 		common &= words[set]
 	}
 	return common
 }
 
-func (s *sieve) reducer(layout *monomial.Layout, m []uint64) Index {
-	var room [mostMeshes]int32
-	chosen := room[:len(s.meshes)]
-	for i, mesh := range s.meshes {
-		chosen[i] = mesh.first + min(layout.Exponent(m, int(mesh.variable)), mesh.highest)
+func (s *sieve) each(layout *monomial.Layout, m []uint64, visit func(Index) bool) {
+	var room monomial.Points
+	chosen := s.grid.Locate(&room, layout, m)
+	for group := range s.summaries {
+		for words := meet(s.sets[group:], chosen); words != 0; words &= words - 1 {
+			word := 64*group + bits.TrailingZeros64(words)
+			for divisors := meet(s.sets[s.summaries+word:], chosen); divisors != 0; divisors &= divisors - 1 {
+				if !visit(s.elements[64*word+bits.TrailingZeros64(divisors)].index) {
+					return
+				}
+			}
+		}
 	}
-	best, tried := sieved{index: None}, 0
-	for group := 0; 64*group < len(s.counted); group++ {
+}
+
+func (s *sieve) reducer(layout *monomial.Layout, m []uint64) Index {
+	var room monomial.Points
+	chosen := s.grid.Locate(&room, layout, m)
+	best, tried := sieved{index: None, last: int32(len(s.elements))}, 0
+	for group := range s.summaries {
 		words := uint64(1)
 		if len(s.counted) > 1 {
-			words = meet(s.summaries[group*s.size:], chosen)
+			words = meet(s.sets[group:], chosen)
 		}
 		for ; words != 0; words &= words - 1 {
 			word := 64*group + bits.TrailingZeros64(words)
-			divisors := meet(s.sets[word*s.size:], chosen)
+			if 64*word > int(best.last) {
+				return best.index
+			}
+			divisors := meet(s.sets[s.summaries+word:], chosen)
 			if tried > 0 {
 				divisors &= s.counted[word]
 			}
 			for ; divisors != 0; divisors &= (divisors - 1) & s.counted[word] {
-				if f := s.elements[64*word+bits.TrailingZeros64(divisors)]; tried > 0 && f.rank != best.rank {
+				at := 64*word + bits.TrailingZeros64(divisors)
+				if f := &s.elements[at]; tried > 0 && f.rank != best.rank {
 					return best.index
 				} else if tried == 0 || f.length < best.length {
-					best = f
+					best = *f
 				}
-				if tried++; !looksFurther(int(best.length), tried, s.seeksShort) {
+				if tried++; at >= int(best.last) || tried == reducersTried {
 					return best.index
 				}
 			}

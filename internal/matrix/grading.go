@@ -92,12 +92,13 @@ func (g *Grading) weight(table *monomial.Table, m monomial.ID) (weight uint32) {
 	if component := table.Component(m); component > 0 {
 		weight = g.weights[table.Variables()+component-1]
 	}
+	// Each product is below 2^62, and so are the sums of the halves of all.
+	layout, words, low, high := table.Layout(), table.Words(m), uint64(weight), uint64(0)
 	for i, w := range g.weights[:table.Variables()] {
-		if e := table.Exponent(m, i); e != 0 {
-			weight = g.field.Reduce(uint64(weight) + uint64(e)*uint64(w))
-		}
+		product := uint64(layout.Exponent(words, i)) * uint64(w)
+		low, high = low+product&(1<<31-1), high+product>>31
 	}
-	return weight
+	return g.field.Reduce(low + uint64(g.field.Reduce(high))<<31)
 }
 
 // equation returns a-b, reduced by the earlier equations and monic. The weights

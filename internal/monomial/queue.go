@@ -31,6 +31,8 @@ type Queue struct {
 	skipped int  // the words that are the same for the whole heap
 	// halved says that no exponent needs more than half its byte, so that a queued word holds two.
 	halved bool
+	// whole says that the queued words are all that can differ.
+	whole bool
 
 	top     []uint64
 	topHash uint64
@@ -56,6 +58,7 @@ func (q *Queue) Reset(table *Table, largest ID) {
 		q.weight, q.skipped = int(first), 1
 	}
 	q.halved = q.skipped == 1 && l.grading == 0 && q.weight < 16 && l.width == 8 && l.stride > 3 && len(l.runs) == l.stride-1
+	q.whole = l.stride-q.skipped <= 2 || q.halved && l.stride <= 5
 	q.lists = memory.Reuse(q.lists, q.weight)
 	q.slots, q.shift = memory.Reuse(q.slots, 1<<firstSlotBits), 64-firstSlotBits
 }
@@ -153,7 +156,7 @@ func (q *Queue) push(place ID) {
 			item.second |= halve(words[3] ^ flip[3])
 		}
 	}
-	q.heap = append(memory.Grow(q.heap, 1), item)
+	q.heap = append(q.heap, item)
 	q.raise(len(q.heap)-1, item)
 }
 
@@ -218,7 +221,10 @@ func (q *Queue) Pop() (place ID, found bool) {
 	}
 	heap, n := q.heap, len(q.heap)-1
 	place, hole := heap[0].place, 0
-	for child := 1; child < n; child = 2*hole + 1 {
+	if q.whole {
+		hole = sink(heap)
+	}
+	for child := 2*hole + 1; child < n; child = 2*hole + 1 {
 		left, right := &heap[child], &heap[child+1]
 		if child += int(left.below(right)); left.ties(right) && q.less(left.place, right.place) {
 			child++
@@ -231,9 +237,25 @@ func (q *Queue) Pop() (place ID, found bool) {
 	for j, w := range q.words[int(place)*len(q.top):][:len(q.top)] {
 		q.top[j] = w
 	}
-	q.topHash, q.free, q.count = q.hashes[place], append(memory.Grow(q.free, 1), place), q.count-1
+	q.topHash, q.free, q.count = q.hashes[place], append(q.free, place), q.count-1
 	q.vacate(place)
 	return place, true
+}
+
+// sink moves the larger children up into a hole at the top of a heap with no ties, and returns where
+// that ends. Alone it has the registers to itself.
+//
+//go:noinline
+func sink(heap []queued) int {
+	hole := uint(0)
+	for child := uint(1); child+1 < uint(len(heap)); child = 2*hole + 1 {
+		pair := (*[2]queued)(heap[child : child+2])
+		_, borrow := bits.Sub64(pair[0].second, pair[1].second, 0)
+		_, borrow = bits.Sub64(pair[0].first, pair[1].first, borrow)
+		larger, _ := bits.Add64(uint64(child), 0, borrow)
+		heap[hole], hole = heap[larger], uint(larger)
+	}
+	return int(hole)
 }
 
 // vacate empties the slot of a place, and moves up those that had to pass it.

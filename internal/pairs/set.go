@@ -140,6 +140,9 @@ func (s *Set[C]) Select(limit int) Batch { return s.selectFrom(math.MinInt64, li
 // SelectAbove takes all pairs of the least degree above a given one, if there are any.
 func (s *Set[C]) SelectAbove(degree int64) Batch { return s.selectFrom(degree+1, math.MaxInt) }
 
+// Sifting saves a pair about what it costs to put elementsForAPair into a sieve.
+const elementsForAPair = 4
+
 func (s *Set[C]) selectFrom(least int64, limit int) Batch {
 	batch := Batch{Table: s.basis.Ring.Table.Fork()}
 	if s.hasOne() {
@@ -155,10 +158,11 @@ func (s *Set[C]) selectFrom(least int64, limit int) Batch {
 		if len(b.pairs) > limit && (!b.sorted || s.rules.Weight != nil) {
 			s.sort(b)
 		}
+		many := elementsForAPair*min(len(b.pairs), limit) >= len(s.basis.Live())
 		for len(b.pairs) > 0 && len(batch.Pairs) < limit {
 			p := Selected{Pair: b.pairs[0], LCM: batch.Table.InternWords(s.lcm(b.pairs[0]))}
 			b.pairs = b.pairs[1:]
-			if s.superfluous(p, batch.Table) {
+			if s.superfluous(p, batch.Table, many) {
 				s.release(p.Pair)
 			} else {
 				batch.Pairs, s.batch = append(batch.Pairs, p), append(s.batch, p.Pair)

@@ -102,20 +102,33 @@ func (s *Set[C]) gather(h basis.Index) {
 	}
 	// Those with up to two levels above the lead of h go first, since they drop the others.
 	live, far := s.basis.Live(), x.far[:0]
-	for i := len(live) - 1; i >= 0; i-- {
-		above := live[i].Mask & absent
-		switch rest := above & (above - 1); {
-		// An equal factor may be lighter, and two levels above the lead rule one out.
-		case above&variables != 0 && s.rules.Weight == nil || above&steps != 0 && rest != 0:
-			s.Removed.Chain++
-		case rest&(rest-1) != 0:
-			far = append(far, int32(i))
-		default:
-			take(&live[i], above)
+	// An equal factor may be lighter, and two levels above the lead rule one out.
+	ruledOut := func(above monomial.Mask) bool {
+		return above&variables != 0 && s.rules.Weight == nil || above&steps != 0 && above&(above-1) != 0
+	}
+	for end := len(live); end > 0; end -= maskedAtOnce {
+		start := max(end-maskedAtOnce, 0)
+		open := unstepped(live[start:end], absent, steps)
+		s.Removed.Chain += int64(end - start - bits.OnesCount64(open))
+		for ; open != 0; open &= open - 1 {
+			i := end - 1 - bits.TrailingZeros64(open)
+			above := live[i].Mask & absent
+			switch rest := above & (above - 1); {
+			case ruledOut(above):
+				s.Removed.Chain++
+			case rest&(rest-1) != 0:
+				far = append(far, int32(i))
+			default:
+				take(&live[i], above)
+			}
 		}
 	}
 	for _, i := range far {
 		above, divisors := live[i].Mask&absent, steps
+		if above&steps != 0 {
+			s.Removed.Chain++
+			continue
+		}
 		for rest := above; rest != 0; rest &= rest - 1 {
 			divisors |= partners[bits.TrailingZeros64(uint64(rest))&63]
 		}
@@ -126,6 +139,20 @@ func (s *Set[C]) gather(h basis.Index) {
 		}
 	}
 	x.far = far
+}
+
+// maskedAtOnce leads have a bit each in a word.
+const maskedAtOnce = 64
+
+// unstepped has a bit for each lead, from the last, unless that has two absent levels and one of
+// them is a step. Most have, at no regular places, so it takes no branch.
+func unstepped(leads []basis.Lead, absent, steps monomial.Mask) (open uint64) {
+	for i := range leads {
+		above := uint64(leads[i].Mask & absent)
+		_, stays := bits.Sub64(min(above&uint64(steps), above&(above-1)), 1, 0)
+		open, _ = bits.Add64(open, open, stays)
+	}
+	return open
 }
 
 // weigh records the coefficient of a candidate's factor, and adds its GCD-pair
@@ -250,7 +277,7 @@ func (s *Set[C]) useless(g, h basis.Index) bool {
 // superfluous applies the criteria that ask about a third element. Asking the
 // divisor index once, when a pair is selected, does what criterion B of Gebauer
 // and Möller does by walking over all pairs for each new element.
-func (s *Set[C]) superfluous(p Selected, lcms *monomial.Table) bool {
+func (s *Set[C]) superfluous(p Selected, lcms *monomial.Table, many bool) bool {
 	if p.Kind == Generator {
 		return false
 	}
@@ -269,16 +296,21 @@ func (s *Set[C]) superfluous(p Selected, lcms *monomial.Table) bool {
 		return !table.Layout().IsLCM(lcms.Words(p.LCM), table.Words(e.Lead()), table.Words(k.Lead())) ||
 			!field && !d.Equal(term, coeff.LCM(d, e.LeadCoefficient(), k.LeadCoefficient()))
 	}
-	for i := range s.basis.EachDivisor(lcms, p.LCM) {
-		switch k := s.basis.At(i); {
-		case !field && !coeff.Divides(d, k.LeadCoefficient(), term):
-		case p.Kind == GCDPolynomial:
-			s.Removed.GCDChain++
-			return true
-		case below(f, k) && below(g, k):
-			s.Removed.Chain++
-			return true
-		}
+	found := false
+	goesOn := func(i basis.Index) bool {
+		k := s.basis.At(i)
+		found = (field || coeff.Divides(d, k.LeadCoefficient(), term)) && (p.Kind == GCDPolynomial || k != f && k != g && below(f, k) && below(g, k))
+		return !found
 	}
-	return false
+	if many {
+		s.basis.SiftDivisors(lcms, p.LCM)(goesOn)
+	} else {
+		s.basis.EachDivisor(lcms, p.LCM)(goesOn)
+	}
+	if found && p.Kind == GCDPolynomial {
+		s.Removed.GCDChain++
+	} else if found {
+		s.Removed.Chain++
+	}
+	return found
 }

@@ -1,0 +1,112 @@
+package monomial
+
+import "iter"
+
+// A Grid numbers what monomials can have in a few variables at a time, with each exponent cut down to
+// some highest. Each such mesh of variables has points of its own, and a monomial lies on one of them.
+type Grid struct {
+	layout  *Layout
+	meshes  []mesh
+	axes    []axis
+	spacing uint32
+	size    uint32
+}
+
+// A mesh is some variables of one word. Their exponents times their steps are the top 16 bits of two
+// products, one for the even bytes and one for the odd. Nothing carries into those, since the
+// exponents and the steps of several variables are at most mostPoints.
+type mesh struct {
+	highest, guard uint64 // as fields of the word
+	even, odd      uint64 // the steps, in the opposite order
+	word           int32
+	first          uint32 // of its points
+}
+
+// An axis is one variable of a mesh.
+type axis struct {
+	variable, mesh int
+	highest, step  uint32
+}
+
+const (
+	// MostGridded bounds the variables of a Grid.
+	MostGridded = 32
+	// mostPoints bounds those of a mesh of several variables. A large basis has a bit set
+	// for each, and more would leave the second cache.
+	mostPoints = 64
+)
+
+// Points is room for those of one monomial.
+type Points [MostGridded]uint32
+
+// NewGrid returns the grid of some highest exponents, which fit the layout and 16 bits. The numbers of
+// its points are multiples of spacing.
+func NewGrid(l *Layout, highest []int32, spacing int) *Grid {
+	g := &Grid{layout: l, spacing: uint32(spacing)}
+	for v := 0; v < len(highest); {
+		word, points := l.fields[v].word, uint32(1)
+		m := mesh{guard: l.guard[word], word: word, first: g.size}
+		for ; v < len(highest) && l.fields[v].word == word && (points == 1 || points*uint32(highest[v]+1) <= mostPoints || highest[v] == 0); v++ {
+			if highest[v] == 0 {
+				continue
+			}
+			shift := l.fields[v].shift
+			m.highest |= uint64(highest[v]) << shift
+			if step := uint64(points) << (48 - shift&^15); shift%16 != 0 {
+				m.odd |= step
+			} else if m.even |= step; l.width > 8 {
+				m.odd |= step << 8
+			}
+			g.axes = append(g.axes, axis{v, len(g.meshes), uint32(highest[v]), points})
+			points *= uint32(highest[v] + 1)
+		}
+		if points > 1 || len(g.meshes) == 0 {
+			g.meshes, g.size = append(g.meshes, m), g.size+points*g.spacing
+		}
+	}
+	return g
+}
+
+// Size is the number of points times their spacing.
+func (g *Grid) Size() int { return int(g.size) }
+
+// Locate returns the point of a packed monomial in each mesh.
+func (g *Grid) Locate(room *Points, l *Layout, m []uint64) []uint32 {
+	meshes, points := g.meshes, room[:len(g.meshes)]
+	if l != g.layout {
+		for i := range meshes {
+			points[i] = meshes[i].first
+		}
+		for _, a := range g.axes {
+			points[a.mesh] += min(uint32(l.Exponent(m, a.variable)), a.highest) * a.step * g.spacing
+		}
+		return points
+	}
+	const even = 0x00ff00ff00ff00ff
+	for i := range meshes {
+		x := &meshes[i]
+		cut := m[x.word] - l.excess(m[x.word], x.highest, x.guard)
+		points[i] = x.first + uint32((cut&even*x.even+cut>>8&even*x.odd)>>48)*g.spacing
+	}
+	return points
+}
+
+// Steps yields the pairs of points of which the second has one more of one variable. If each point takes
+// in the other as its pair comes, it ends with all those that divide it.
+func (g *Grid) Steps() iter.Seq2[int, int] {
+	return func(yield func(lower, higher int) bool) {
+		for _, a := range g.axes {
+			end, step := g.size, a.step*g.spacing
+			if a.mesh+1 < len(g.meshes) {
+				end = g.meshes[a.mesh+1].first
+			}
+			for block := g.meshes[a.mesh].first; block < end; block += step * (a.highest + 1) {
+				for point := block + step; point < block+step*(a.highest+1); point += g.spacing {
+					if !yield(int(point-step), int(point)) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
