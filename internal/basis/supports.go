@@ -61,6 +61,12 @@ func (b *Basis[C]) Sharing() float64 {
 	return s.ratio
 }
 
+// denseSharing is the Sharing from which a basis has dense remainders.
+const denseSharing = 2
+
+// Sparse reports whether few elements share their monomials.
+func (b *Basis[C]) Sparse() bool { return b.Sharing() < denseSharing }
+
 type sharing struct {
 	version Version
 	ratio   float64

@@ -14,7 +14,7 @@ import (
 // taskEpoch enters the key of each saved task. It must change whenever a release
 // cuts rounds or chooses reducers differently, so that a resumed round never
 // mixes the tasks of two releases. Committed rounds are not affected.
-const taskEpoch = 7
+const taskEpoch = 8
 
 // A Stage is the waves of one round, whose tasks have results of type R. It saves
 // each finished task, and after a resume hands the saved result back.

@@ -59,6 +59,38 @@ func (m *Matrix[C]) OnDemand() (n int) {
 // Heir returns a Builder whose smallest matrices leave a legacy.
 func (b *Builder[C]) Heir() *Builder[C] {
 	b.leastLegacy = 1
+	return b.Searching()
+}
+
+// Searching returns a Builder that takes no descent.
+func (b *Builder[C]) Searching() *Builder[C] {
+	b.ranking = nil
+	return b
+}
+
+// Descending returns a Builder that takes a descent for the smallest plans.
+func (b *Builder[C]) Descending() *Builder[C] {
+	b.leastDescended = 0
+	return b
+}
+
+// Descends reports whether a plan gets a descent.
+func (b *Builder[C]) Descends(plan Plan) bool {
+	starts, _ := b.starts(plan)
+	return len(starts) > 0
+}
+
+// AnyPilot is Pilot whether it repays or not.
+func (b *Builder[C]) AnyPilot(plan Plan, rank int, budget int64) (Piloting, error) {
+	return b.pilot(context.Background(), plan, rank, budget)
+}
+
+// CrampedAfter returns a Builder that finds no more memory once it has asked some times.
+func (b *Builder[C]) CrampedAfter(times int) *Builder[C] {
+	b.fits = func(int) bool {
+		times--
+		return times >= 0
+	}
 	return b
 }
 

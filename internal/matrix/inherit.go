@@ -55,7 +55,7 @@ func (x *expansion[C]) bequeath(plan Plan) {
 	for _, chunk := range m.chunks {
 		stored += len(chunk)
 	}
-	if !plan.standard() || x.cramped || ring.Algebra != nil || !ring.Table.Graded() || stored > 2*x.stored ||
+	if !plan.standard() || x.cramped || x.highestOnly || ring.Algebra != nil || !ring.Table.Graded() || stored > 2*x.stored ||
 		m.Ring.Table.Len() < x.leastLegacy*max(1, len(x.basis.Live())/leastLegacy) {
 		return
 	}

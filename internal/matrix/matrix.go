@@ -31,6 +31,7 @@ type Matrix[C any] struct {
 	aside    *monomial.Table  // what else was met in building it; kept for Recycle
 	unsorted []multiple       // the same
 	shifts   []monomial.Shift // the same
+	descent  monomial.Descent // the same
 	legacy   *legacy[C]       // or nil
 	sweeps   spares[*sweep[C]]
 	hermites spares[*Hermite[C]]

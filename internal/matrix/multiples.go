@@ -68,8 +68,8 @@ func (x *expansion[C]) multiple(lead monomial.ID, element basis.Index) multiple 
 	if ring.Algebra != nil {
 		return x.twistedMultiple(lead, f.Poly())
 	}
-	monomials, _ := f.Tail()
 	u := x.use(element)
+	monomials := x.matrix.sources[u.source-1].monomials
 	l := multiple{lead: lead, length: int32(len(monomials)), source: u.source - 1, list: none}
 	if u.lists == nil {
 		l.columns, x.stored = x.allocate(len(monomials)), x.stored+len(monomials)
@@ -90,13 +90,17 @@ func (x *expansion[C]) use(element basis.Index) *use {
 	}
 	f := x.basis.At(element)
 	monomials, tail := f.Tail()
+	if x.highestOnly {
+		n := x.highestForm(f)
+		monomials, tail = monomials[:n], tail[:n]
+	}
 	s := source[C]{lead: f.LeadCoefficient(), tail: tail, element: element, top: f.Lead(), monomials: monomials}
 	if _, ok := any(x.basis.Ring.Domain).(coeff.Integers); ok {
 		s.digits = x.planes.get(element, any(tail).([]coeff.Int), x.basis.Has)
 	}
 	x.matrix.sources = append(x.matrix.sources, s)
 	u.source = int32(len(x.matrix.sources))
-	if s := f.Support(); s != nil {
+	if s := f.Support(); s != nil && !x.highestOnly {
 		u.lists = x.sets.find(s)
 	}
 	return u

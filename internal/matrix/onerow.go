@@ -110,6 +110,7 @@ func newPrimeAccumulator(s *sweep[uint32], field *coeff.Prime) *primeAccumulator
 
 func (a *primeAccumulator) add(factor uint32, columns []monomial.ID, s *source[uint32]) {
 	a.mark(columns)
+	a.work += 2 * int64(len(columns))
 	a.values.Add(factor, columns, s.tail)
 }
 

@@ -31,6 +31,8 @@ type Plan struct {
 
 	// MostPivots, unless it is 0, bounds the rank of the remainders.
 	MostPivots int
+	// Independent says that no combination of the rows vanishes.
+	Independent bool
 	// Degree, unless it is 0, lets the later rows go once the first have a pivot of a lower grade.
 	Degree int64
 	// HalfAt, unless it is 0, lets the last half go if the first has such a rank.

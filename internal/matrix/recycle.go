@@ -10,6 +10,7 @@ type space[C any] struct {
 	reducerOf          []int32
 	chunks             chunks
 	shifts             []monomial.Shift
+	descent            monomial.Descent
 	schedule           *schedule
 	legacy             *legacy[C] // if all that is as the matrix left it
 }
@@ -34,7 +35,7 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 		b.limbs.take(func() *limbs { return nil })
 		return
 	}
-	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, shifts: m.shifts, schedule: m.scheduled}
+	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, shifts: m.shifts, descent: m.descent, schedule: m.scheduled}
 	if withTable {
 		// Moving the table now makes a stray use of it fail, where it would else misread.
 		*s.columns, *m.Ring.Table, s.legacy = *m.Ring.Table, monomial.Table{}, m.legacy
@@ -46,7 +47,7 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 }
 
 // start gives an expansion its matrix, in the space of an earlier one if there is any.
-func (x *expansion[C]) start(plan Plan) {
+func (x *expansion[C]) start(plan Plan, mayInherit bool) {
 	ring := x.basis.Ring
 	s := x.spent.take(func() *space[C] { return nil })
 	if s != nil {
@@ -55,13 +56,13 @@ func (x *expansion[C]) start(plan Plan) {
 	switch {
 	case s == nil:
 		x.matrix = &Matrix[C]{Ring: ring.Fork(), aside: ring.Table.Fork()}
-	case x.suits(s, plan):
+	case mayInherit && x.suits(s, plan):
 		x.matrix = &Matrix[C]{Ring: ring.On(s.columns), aside: s.aside, reducers: s.reducers, unsorted: s.unsorted, reducerOf: s.reducerOf, chunks: s.chunks, spent: s.schedule}
 		x.inherit(s.legacy)
 	default:
 		x.matrix, x.spare = &Matrix[C]{
 			Ring: ring.On(ring.Table.ForkOver(s.columns)), aside: ring.Table.ForkOver(s.aside),
-			reducers: s.reducers[:0], unsorted: s.unsorted, reducerOf: s.reducerOf[:0], spent: s.schedule,
+			reducers: s.reducers[:0], unsorted: s.unsorted, reducerOf: s.reducerOf[:0], descent: s.descent, spent: s.schedule,
 		}, s.chunks
 	}
 }

@@ -27,14 +27,21 @@ type Builder[C any] struct {
 	dividers *spares[*divider[C]]
 	limbs    *spares[*limbs]
 	planes   *planeCache
+	ranking  *monomial.Ranking // or nil
+	// highestOnly cuts each element down to its highest form.
+	highestOnly bool
 
-	leastLegacy int // the constant, but for tests
+	leastLegacy, leastDescended int // the constants, but for tests
 }
 
 // NewBuilder returns a Builder for b, whose elements have normalised lead
 // coefficients.
 func NewBuilder[C any](b *basis.Basis[C]) *Builder[C] {
-	return &Builder[C]{basis: b, field: fieldOf(b.Ring.Domain), threads: 1, fits: memory.Fits, spent: new(spares[*space[C]]), dividers: new(spares[*divider[C]]), limbs: new(spares[*limbs]), planes: new(planeCache), leastLegacy: leastLegacy}
+	return &Builder[C]{
+		basis: b, field: fieldOf(b.Ring.Domain), threads: 1, fits: memory.Fits, ranking: monomial.NewRanking(b.Ring.Table),
+		spent: new(spares[*space[C]]), dividers: new(spares[*divider[C]]), limbs: new(spares[*limbs]), planes: new(planeCache),
+		leastLegacy: leastLegacy, leastDescended: leastDescended,
+	}
 }
 
 // Threads returns the same Builder with up to n goroutines for each matrix.
@@ -48,7 +55,32 @@ func (b *Builder[C]) Threads(n int) *Builder[C] {
 // expanded once, by one fixed reducer.
 func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 	defer task.Spend(ctx, task.Symbolic)()
-	x := b.newExpansion(plan)
+	starts, highest := b.starts(plan)
+	x := b.newExpansion(plan, len(starts) == 0)
+	var err error
+	if len(starts) > 0 {
+		err = x.descend(ctx, plan, starts, highest)
+	} else {
+		err = x.search(ctx, plan)
+	}
+	if err != nil {
+		return nil, err
+	}
+	m := x.matrix
+	clear(x.shifts[:cap(x.shifts)])
+	m.shifts, m.lists = x.shifts, len(x.lists)
+	if m.field = b.field; b.field != nil {
+		m.schedule = sync.OnceValue(func() *schedule {
+			m.scheduled, m.spent = newSchedule(m.frame(), b.field, usualTiling(b.field)), nil
+			return m.scheduled
+		})
+	}
+	m.surveyed, m.successors, m.limbs = sync.OnceValue(m.survey), sync.OnceValue(m.findSuccessors), b.limbs
+	return m, nil
+}
+
+// search expands the columns as they turn up in a hash table, and then sorts them.
+func (x *expansion[C]) search(ctx context.Context, plan Plan) error {
 	m, table := x.matrix, x.matrix.Ring.Table
 	column := func(lead monomial.ID) monomial.ID {
 		column := table.Import(plan.Table, lead)
@@ -67,7 +99,7 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 	}
 	for next := monomial.ID(len(x.marks)); table.Err() == nil; x.findReducers() {
 		if err := x.shiftAll(ctx); err != nil {
-			return nil, err
+			return err
 		}
 		for ; int(next) < table.Len() && len(x.waiting) < columnsAtOnce; next++ {
 			x.waiting = append(x.waiting, next)
@@ -77,20 +109,11 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 		}
 	}
 	if err := cmp.Or(table.Err(), x.aside.Table.Err()); err != nil {
-		return nil, err
+		return err
 	}
 	x.sortColumns()
 	x.bequeath(plan)
-	clear(x.shifts[:cap(x.shifts)])
-	m.shifts = x.shifts
-	if m.field = b.field; b.field != nil {
-		m.schedule = sync.OnceValue(func() *schedule {
-			m.scheduled, m.spent = newSchedule(m.frame(), b.field, usualTiling(b.field)), nil
-			return m.scheduled
-		})
-	}
-	m.surveyed, m.successors, m.limbs = sync.OnceValue(m.survey), sync.OnceValue(m.findSuccessors), b.limbs
-	return m, nil
+	return nil
 }
 
 // An expansion is a matrix being built.
@@ -115,12 +138,12 @@ type expansion[C any] struct {
 	shifts   []monomial.Shift // the columns that multiples still wait for
 }
 
-func (b *Builder[C]) newExpansion(plan Plan) *expansion[C] {
+func (b *Builder[C]) newExpansion(plan Plan, mayInherit bool) *expansion[C] {
 	ring := b.basis.Ring
 	x := &expansion[C]{
 		Builder: b, claim: plan.Claim, uses: make([]use, b.basis.Len()),
 	}
-	x.start(plan)
+	x.start(plan, mayInherit)
 	m := x.matrix
 	m.basis, m.tailsOnly, m.modulus = ring.Table, plan.TailsOnly, constantOf(b.basis)
 	x.aside, x.columnOf = ring.On(m.aside), m.Ring.Table.Importer(m.aside)
@@ -250,18 +273,13 @@ func (x *expansion[C]) addReducer(column monomial.ID, element basis.Index) {
 }
 
 func (x *expansion[C]) sortColumns() {
-	m := x.matrix
 	renamed := x.renumber()
-	x.clearUnfilled()
-	parallel.Ranges(x.threads, len(m.chunks), 4, func(start, end int) {
-		for _, chunk := range m.chunks[start:end] {
-			for i, id := range chunk {
-				chunk[i] = renamed[id]
-			}
+	x.renameColumns(func(columns []monomial.ID) {
+		for i, id := range columns {
+			columns[i] = renamed[id]
 		}
 	})
 	x.sortMultiples(renamed)
-	m.lists = len(x.lists)
 }
 
 // sortMultiples renames the leads, and puts the reducers in the order in which rows meet them.
@@ -288,8 +306,9 @@ func (x *expansion[C]) sortMultiples(renamed []monomial.ID) {
 	m.multiples, m.rows, m.reducers = all, all[:rows:rows], all[rows:]
 }
 
-func noReducers(columns int) []int32 {
-	reducerOf := memory.Make[int32](columns)
+func noReducers(columns int) []int32 { return withoutReducers(memory.Make[int32](columns)) }
+
+func withoutReducers(reducerOf []int32) []int32 {
 	for i := range reducerOf {
 		reducerOf[i] = none
 	}

@@ -82,8 +82,20 @@ func (t *Table) Find(source *Table, m ID) (ID, bool) {
 		words = make([]uint64, t.layout.stride)
 		t.layout.pack(words, exponents, source.Component(m))
 	}
+	t.index()
 	s := t.slotOf(words, source.hashes[m])
 	return s.next - 1, s.next != 0
+}
+
+// index comes before any use of the slots.
+func (t *Table) index() {
+	if t.unindexed != nil {
+		t.indexOnce()
+	}
+}
+
+func (t *Table) indexOnce() {
+	t.unindexed.Do(func() { t.rehash(1 << bits.Len(uint(slotsFor(t.Len())))) })
 }
 
 // slotOf returns the slot that holds m, or the empty one where it belongs.
@@ -109,6 +121,7 @@ next:
 func (t *Table) intern(m []uint64) ID { return t.internHashed(m, t.layout.hash(m)) }
 
 func (t *Table) internHashed(m []uint64, hash uint64) ID {
+	t.index()
 	s := t.slotOf(m, hash)
 	if s.next != 0 {
 		return s.next - 1
@@ -138,6 +151,7 @@ func slotsFor(monomials int) int {
 
 // Reserve makes room for n more monomials at once.
 func (t *Table) Reserve(n int) {
+	t.index()
 	t.words, t.hashes = slices.Grow(t.words, n*t.layout.stride), slices.Grow(t.hashes, n)
 	if size := 1 << bits.Len(uint(slotsFor(t.Len()+n))); size > len(t.slots) {
 		t.rehash(size)

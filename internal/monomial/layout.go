@@ -22,9 +22,10 @@ type Layout struct {
 	fields    []field  // by variable
 	runs      []run    // the words that hold exponents
 	weights   []weightWord
-	component int // its word, or -1 in a ring
-	grading   int // the word of a first, positive weight row on all variables, or -1
-	levels    int // mask bits for each variable
+	component int  // its word, or -1 in a ring
+	grading   int  // the word of a first, positive weight row on all variables, or -1
+	levels    int  // mask bits for each variable
+	grevlex   bool // in a ring
 	wider     *Layout
 	hashing
 }
@@ -57,6 +58,7 @@ func newLayout(order Order, variables int, module bool) *Layout {
 		l := &Layout{width: width, limit: 1<<(width-1) - 1, fields: make([]field, variables), component: -1, grading: -1, wider: wider}
 		l.levels = min(max(64/max(variables, 1), 1), 12)
 		l.place(criteria, module)
+		l.grevlex = !module && isGrevlex(criteria, variables)
 		l.hashing = newHashing(variables, l.grading >= 0, module)
 		wider = l
 	}

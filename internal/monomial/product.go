@@ -70,6 +70,7 @@ func (t *Table) Shift(products []ID, top ID, source *Table, lead ID, monomials [
 // identify, and reports whether that is all of them. It changes nothing, so
 // several goroutines may probe at once.
 func (t *Table) Probe(s *Shift) bool {
+	t.index()
 	products := s.Products[:len(s.Monomials)]
 	if t.layout.exactBelow <= t.highest {
 		for i := range products {

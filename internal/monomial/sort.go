@@ -154,6 +154,7 @@ func (t *Table) Merge(kept []ID, first ID) []ID {
 // arrange keeps some monomials, in a new order. It returns their new IDs by the old ID plus 1,
 // so that an empty slot needs no branch, and leaves the slots to the caller.
 func (t *Table) arrange(order []ID) []ID {
+	t.index()
 	space, stride := sortSpaces.Get().(*sortSpace), t.layout.stride
 	defer sortSpaces.Put(space)
 	space.words = append(append(memory.Room(space.words, t.Len()+len(t.words))[:0], t.hashes...), t.words...)

@@ -2,6 +2,7 @@ package monomial
 
 import (
 	"errors"
+	"sync"
 )
 
 // ID names a monomial in one Table. Equal monomials have equal IDs.
@@ -28,6 +29,8 @@ type Table struct {
 	highest int64 // the largest Grade in the table
 	scratch []uint64
 	err     error
+	// unindexed is set if the slots are left to the first search, which seldom comes.
+	unindexed *sync.Once
 }
 
 // NewTable returns a table for an order that has passed Check. The monomials of
@@ -59,6 +62,7 @@ func (t *Table) ForkOver(spent *Table) *Table {
 // Successor returns a copy with room to grow. It takes the index, so t can still
 // be a source of monomials, but none can be found in it or added to it.
 func (t *Table) Successor() *Table {
+	t.index()
 	next := *t
 	next.words, next.hashes = append(make([]uint64, 0, 2*len(t.words)), t.words...), append(make([]uint64, 0, 2*len(t.hashes)), t.hashes...)
 	next.scratch, t.slots = make([]uint64, len(t.scratch)), nil

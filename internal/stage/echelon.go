@@ -29,7 +29,7 @@ type echelonStage[C any] struct {
 func echelonForm[C any](ctx context.Context, m *matrixStage[C], odds uint32) (found Found[C], err error) {
 	s := &echelonStage[C]{matrixStage: m, field: m.builder.Field()}
 	s.echelon = matrix.NewEchelon(s.basis.Ring, s.field, s.shareProduct, s.run.Env.Threads)
-	if !s.run.Options.Exact {
+	if !s.run.Options.Exact && !s.plan.Independent {
 		found.Rows, err = s.combine(ctx, odds)
 		found.Probable = s.echelon.Rank() < found.Rows
 	}
@@ -48,15 +48,12 @@ func echelonForm[C any](ctx context.Context, m *matrixStage[C], odds uint32) (fo
 	return found, err
 }
 
-// denseSharing is the terms for each stored monomial from which a basis has dense remainders.
-const denseSharing = 2
-
 // reduceEach reduces the rows themselves, and returns how many. Dense ones go in stretches, since
 // their rank is cheap to ask for.
 func (s *echelonStage[C]) reduceEach(ctx context.Context) (rows int, _ error) {
 	tasks := s.cut()
 	end := len(tasks)
-	if !s.small && s.basis.Sharing() >= denseSharing {
+	if !s.small && !s.basis.Sparse() {
 		end = max(end/firstShare, leastBlocks)
 	}
 	for start := 0; start < len(tasks) && (start == 0 || !s.mayEnd(rows)); start, end = end, 2*end {

@@ -13,7 +13,7 @@ import (
 
 // startAhead does that if it pays, and returns what ends it.
 func (s *echelonStage[C]) startAhead(ctx context.Context, first matrix.Span) (end func()) {
-	if !s.embedded() || s.run.Env.Pool.Slots() < 2 || s.thin || first.End == len(s.plan.Rows) || s.basis.Sharing() < denseSharing {
+	if !s.embedded() || s.run.Env.Pool.Slots() < 2 || s.thin || first.End == len(s.plan.Rows) || s.basis.Sparse() {
 		return func() {}
 	}
 	if s.run.firstMatrices == nil {

@@ -79,14 +79,20 @@ func (s *f4[C]) Start(generators []poly.Poly[C]) {
 }
 
 // Counting standard monomials may take a hundredth of the time of a round: it tries
-// leastCounted, and one more for each termsForACount in the basis.
-const leastCounted, termsForACount = 1024, 16
+// leastCounted, and one more for each termsForACount in the basis. With a generator for each variable the
+// counts fall again and the rounds grow, so the short elements of a sparse system's first rounds may
+// double their time with countsForAPair.
+const leastCounted, termsForACount, countsForAPair = 1024, 16, 128
 
 // lacksNothing reports whether the Hilbert series shows that the batch reduces to zero.
 func (s *f4[C]) lacksNothing() (known bool) {
 	if s.regular != nil {
-		reducible := func(table *monomial.Table, m monomial.ID) bool { return s.Basis.Reducer(table, m) != basis.None }
-		s.lack, known = s.regular.Lack(s.batch.Degree, reducible, leastCounted+s.Basis.Terms()/termsForACount)
+		choose, budget := s.Basis.Chooser(), leastCounted+s.Basis.Terms()/termsForACount
+		if len(s.regular.Degrees) >= s.Basis.Ring.Table.Variables() {
+			budget += countsForAPair * len(s.batch.Pairs)
+		}
+		reducible := func(table *monomial.Table, m monomial.ID) bool { return choose.In(table, m) != basis.None }
+		s.lack, known = s.regular.Lack(s.batch.Degree, reducible, budget)
 	}
 	if !known {
 		s.regular, s.lack = nil, 0
@@ -131,9 +137,16 @@ func (s *f4[C]) plan() matrix.Plan {
 }
 
 // cheapest returns the rows of a plan that are likely to have its known rank, and the others.
-func (s *f4[C]) cheapest(plan matrix.Plan) (matrix.Plan, []matrix.Row) {
+func (s *f4[C]) cheapest(ctx context.Context, plan matrix.Plan) (matrix.Plan, []matrix.Row, error) {
 	plan = matrix.ByMultiplier(plan, s.Basis)
 	rows := plan.Rows
+	switch pilot, err := s.Matrices.Pilot(ctx, plan, s.lack); {
+	case err != nil || pilot.Short:
+		return plan, nil, err
+	case pilot.Needed != nil:
+		plan.Rows, plan.Independent = pilot.Needed, true
+		return plan, pilot.Spare, nil
+	}
 	if wanted := rowsForAPivot*s.lack + moreRows; s.shortfalls == 0 {
 		plan = plan.Prefix(wanted)
 	} else if s.shortfalls == 1 {
@@ -142,13 +155,19 @@ func (s *f4[C]) cheapest(plan matrix.Plan) (matrix.Plan, []matrix.Row) {
 	if s.Matrices.Field() == nil {
 		slices.SortStableFunc(plan.Rows, plan.CompareRows) // as a Hermite form takes them
 	}
-	return plan, rows[len(plan.Rows):]
+	return plan, rows[len(plan.Rows):], nil
 }
+
+// A sparse matrix takes as long to build as five blocks do to pass it. Those exhaust
+// fewSparseRows of the usual rank, so a fall in degree does not put them off to a matrix of their own.
+const fewSparseRows = 512
 
 func (s *f4[C]) Reduce(ctx context.Context) (err error) {
 	plan := s.plan()
 	if s.spare = nil; s.lack > 0 {
-		plan, s.spare = s.cheapest(plan)
+		if plan, s.spare, err = s.cheapest(ctx, plan); err != nil {
+			return err
+		}
 	} else if rows := plan.Rows; s.LastDegree == nil && s.Basis.Ring.Table.Graded() && s.Matrices.Field() != nil {
 		plan = s.scouting.shorten(plan, s.batch.Degree)
 		s.spare = rows[len(plan.Rows):]
@@ -156,7 +175,7 @@ func (s *f4[C]) Reduce(ctx context.Context) (err error) {
 	if len(plan.Rows) >= splitRows && s.grading() != nil {
 		plan = s.grading().Split(plan)
 	}
-	if plan.MostPivots = s.lack; s.Basis.Ring.Table.Graded() {
+	if plan.MostPivots = s.lack; s.Basis.Ring.Table.Graded() && (len(plan.Rows) > fewSparseRows || !s.Basis.Sparse()) {
 		plan.Degree = s.batch.Degree
 	}
 	s.observer = observerOf(ctx, s.Run)

@@ -93,3 +93,36 @@ func TestARoundOfKnownRankLeavesOutMostPairs(t *testing.T) {
 		t.Error("no degree took a second round")
 	}
 }
+
+// sparseCubics are like Noonburg's: each has a variable times the squares of the others, that variable and 1.
+func sparseCubics(rng *rand.Rand, ring *poly.Ring[uint32], p uint32) (cubics []poly.Poly[uint32]) {
+	table := ring.Table
+	for v := range table.Variables() {
+		var f poly.Poly[uint32]
+		for w := range table.Variables() {
+			if w != v {
+				f.Append(1, table.Mul(table.Power(v, 1), table.Power(w, 2)))
+			}
+		}
+		f.Append(1+rng.Uint32N(p-1), table.Power(v, 1))
+		f.Append(1+rng.Uint32N(p-1), table.Power(v, 0))
+		cubics = append(cubics, ring.Collect(f))
+	}
+	return cubics
+}
+
+func TestAPilotLeavesOutTheRowsThatVanish(t *testing.T) {
+	const n = 7
+	for seed, p := range []uint32{32003, 2, 7} {
+		ring := testkit.PrimeRing(p, testkit.Grevlex(n), n, 0)
+		generators, env := sparseCubics(rand.New(rand.NewPCG(uint64(seed), 4)), ring, p), overTheWire(ring, 1)
+		want, whole := runF4(t, task.Alone(1), ring, append(generators, generators[0]), true)
+		got, piloted := runF4(t, env, ring, generators, seed == 1)
+		if got != want {
+			t.Fatalf("another basis modulo %d", p)
+		}
+		if seed == 0 && 2*piloted.PairsReduced > whole.PairsReduced {
+			t.Errorf("%d pairs of %d", piloted.PairsReduced, whole.PairsReduced)
+		}
+	}
+}
