@@ -87,6 +87,9 @@ func Divides[C any](d Domain[C], a, b C) bool {
 	if d.IsField() || d.IsOne(a) {
 		return true
 	}
+	if direct, ok := d.(interface{ Divides(a, b C) bool }); ok {
+		return direct.Divides(a, b)
+	}
 	_, r := d.DivMod(b, a)
 	return d.IsZero(r)
 }

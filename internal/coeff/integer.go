@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math/big"
 	"math/bits"
+	"slices"
 	"strconv"
 )
 
@@ -184,7 +185,16 @@ func (z Integers) GCD(a, b Int) Int {
 	if abs(a.small) == 1 || abs(b.small) == 1 {
 		return z.One()
 	}
-	if a.large != nil || b.large != nil {
+	if z.CompareNorm(a, b) > 0 {
+		a, b = b, a
+	}
+	switch {
+	case b.large == nil:
+	case a.small != 0:
+		b = Int{small: remainderOf(b.large, a.small)}
+	case a.Sign() > 0 && z.Equal(a, b):
+		return a
+	default:
 		return AdoptInt(new(big.Int).GCD(nil, nil, a.Big(), b.Big()))
 	}
 	x, y := abs(a.small), abs(b.small)
@@ -192,6 +202,29 @@ func (z Integers) GCD(a, b Int) Int {
 		x, y = y, x%y
 	}
 	return Int{small: x}
+}
+
+// remainderOf returns |n| modulo |d|.
+func remainderOf(n *big.Int, d int64) int64 {
+	r := uint64(0)
+	for _, word := range slices.Backward(n.Bits()) {
+		_, r = bits.Div64(r>>(64-bits.UintSize), r<<1<<(bits.UintSize-1)|uint64(word), uint64(abs(d)))
+	}
+	return int64(r)
+}
+
+// Divides reports whether a, which is not zero, divides b.
+func (z Integers) Divides(a, b Int) bool {
+	switch {
+	case b.large == nil:
+		return b.small == 0 || a.large == nil && b.small%a.small == 0
+	case a.large == nil:
+		return remainderOf(b.large, a.small) == 0
+	}
+	if c := a.large.CmpAbs(b.large); c >= 0 || a.large.TrailingZeroBits() > b.large.TrailingZeroBits() {
+		return c == 0
+	}
+	return new(big.Int).Rem(b.large, a.large).Sign() == 0
 }
 
 // Exact returns a/b, where b divides a.
