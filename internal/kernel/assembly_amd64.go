@@ -34,7 +34,7 @@ func assembly() []*routines {
 		drain:        drainAVX2,
 		bits:         [2]scatter{bits1AVX2, bits4AVX2},
 	}}
-	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512VL {
+	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512VL || !cpu.X86.HasBMI2 {
 		return sets
 	}
 	return append(sets, &routines{
@@ -54,6 +54,7 @@ func assembly() []*routines {
 		digits:       [Terms]digitsRoutine{digits1AVX512, digits2AVX512, digits3AVX512, digits4AVX512, digits5AVX512, digits6AVX512, digits7AVX512, digits8AVX512},
 		limbs:        [2]limbsRoutine{limbs1AVX512, limbs8AVX512},
 		divide:       divideAVX512,
+		descend:      [2]descendRoutine{descend1AVX512, descend8AVX512},
 		drain:        drainAVX512,
 		bits:         [2]scatter{bits1AVX512, bits4AVX512},
 	})

@@ -154,19 +154,19 @@ func limbsTwin(numbers int) limbsRoutine {
 const ShortDivisor = 1 << 24
 
 // DivideLanes divides Limbs numbers by a divisor from 2 up, in place. A block of zeros follows
-// their digits. It leaves remainders above -divisor/2 and up to divisor/2, and returns a bit
-// for each that is not zero.
+// their digits. It leaves remainders above -divisor/2 and up to divisor/2, or the negatives of such
+// in the lanes whose bits are in mirrored, and returns a bit for each that is not zero.
 //
 // Each step gives a digit of up to 2^25 + MaxDigit/2 + 1, whose excess goes to the digit above.
 // The assembly divides in floating point: its dividend is below 2^50 and exact, half a unit
 // keeps the quotient 2^-25 away from any integer, and its error is below 2^-26.
-func DivideLanes(digits []int32, divisor int32, remainders *[Limbs]int32) uint32 {
-	return best.divide(&digits[:len(digits)+Limbs][0], len(digits)/Limbs, divisor, remainders)
+func DivideLanes(digits []int32, divisor int32, mirrored uint32, remainders *[Limbs]int32) uint32 {
+	return best.divide(&digits[:len(digits)+Limbs][0], len(digits)/Limbs, divisor, mirrored, remainders)
 }
 
-type divideRoutine func(digits *int32, count int, divisor int32, remainders *[Limbs]int32) uint32
+type divideRoutine func(digits *int32, count int, divisor int32, mirrored uint32, remainders *[Limbs]int32) uint32
 
-func divideTwin(digits *int32, count int, divisor int32, remainders *[Limbs]int32) (filled uint32) {
+func divideTwin(digits *int32, count int, divisor int32, mirrored uint32, remainders *[Limbs]int32) (filled uint32) {
 	all, d := unsafe.Slice(digits, (count+1)*Limbs), int64(divisor)
 	for lane := range remainders {
 		r := int64(0)
@@ -175,7 +175,7 @@ func divideTwin(digits *int32, count int, divisor int32, remainders *[Limbs]int3
 				all[i] = 0
 				continue
 			}
-			x := r + (d-1)/2
+			x := r + (d-1+int64(mirrored>>lane&1))/2
 			q := x/d + x%d>>63
 			excess := (q + 1<<(LimbBits-1)) >> LimbBits
 			r, all[i] = r-q*d, int32(q-excess<<LimbBits)

@@ -98,13 +98,17 @@ func TestLanesAreDividedToSymmetricRemainders(t *testing.T) {
 			}
 			var rests, twinRests [Limbs]int32
 			got, twin := slices.Clone(digits), slices.Clone(digits)
-			filled := set.divide(&got[0], count, d, &rests)
-			if divideTwin(&twin[0], count, d, &twinRests) != filled || !slices.Equal(got, twin) || rests != twinRests || max(slices.Max(got), -slices.Min(got)) > MaxDigit {
+			mirrored := rng.Uint32N(1 << Limbs)
+			filled := set.divide(&got[0], count, d, mirrored, &rests)
+			if divideTwin(&twin[0], count, d, mirrored, &twinRests) != filled || !slices.Equal(got, twin) || rests != twinRests || max(slices.Max(got), -slices.Min(got)) > MaxDigit {
 				t.Fatalf("%v by %d gives %v and %v, and %v and %v in the twin", digits, d, got, rests, twin, twinRests)
 			}
 			for lane, r := range rests {
 				back := valueOf(got, lane, Limbs)
 				back.Add(back.Mul(back, big.NewInt(int64(d))), big.NewInt(int64(r)))
+				if mirrored>>lane&1 != 0 {
+					r = -r
+				}
 				if back.Cmp(valueOf(digits, lane, Limbs)) != 0 || 2*r > d || 2*r <= -d || (r != 0) != (filled>>lane&1 != 0) {
 					t.Fatalf("lane %d of %v by %d gives %v and %v", lane, digits, d, got, rests)
 				}

@@ -13786,25 +13786,25 @@ below1:
 	RET
 
 // func limbs1AVX512(digits *int32, blocks **int64, count int, column uint32) int
-// Requires: AVX, AVX512F, CMOV
+// Requires: AVX, AVX512F, AVX512VL, CMOV
 TEXT ·limbs1AVX512(SB), NOSPLIT, $0-40
-	MOVQ         digits+0(FP), AX
-	MOVQ         blocks+8(FP), CX
-	MOVQ         count+16(FP), DX
-	MOVL         column+24(FP), BX
-	SHLQ         $0x06, BX
+	MOVL         column+24(FP), AX
+	SHLQ         $0x06, AX
+	MOVQ         $0x0000000002000000, CX
+	VPBROADCASTQ CX, Z0
+	VPXORQ       Z0, Z0, Z1
+	MOVQ         digits+0(FP), CX
+	MOVQ         blocks+8(FP), DX
+	MOVQ         count+16(FP), BX
 	XORQ         SI, SI
 	XORQ         DI, DI
-	MOVQ         $0x02000000, R8
-	VPBROADCASTQ R8, Z0
-	VPXORQ       Z0, Z0, Z1
-	VPXORQ       Z0, Z0, Z2
-	VPXORQ       Z0, Z0, Z3
+	VMOVDQA64    Z1, Z2
+	VMOVDQA64    Z1, Z3
 
 block:
-	MOVQ      (CX)(SI*1), R8
-	VMOVDQU64 (R8)(BX*1), Z4
-	VMOVDQU64 Z1, (R8)(BX*1)
+	MOVQ      (DX)(SI*1), R8
+	VMOVDQU64 (R8)(AX*1), Z4
+	VMOVDQU64 Z1, (R8)(AX*1)
 	VPADDQ    Z0, Z4, Z5
 	VPSRAQ    $0x1a, Z5, Z5
 	VPSLLQ    $0x1a, Z5, Z6
@@ -13820,61 +13820,32 @@ block:
 	VPADDQ    Z3, Z4, Z4
 	VMOVDQA64 Z5, Z3
 	VPMOVQD   Z4, Y5
-	VMOVDQU   Y5, (AX)(SI*4)
+	VMOVDQU   Y5, (CX)(SI*4)
 	VPTESTMQ  Z4, Z4, K1
 	KMOVW     K1, R8
 	BSRQ      R8, R8
 	LEAQ      1(SI)(R8*1), R8
 	CMOVQNE   R8, DI
 	ADDQ      $0x08, SI
-	DECQ      DX
+	DECQ      BX
 	JNZ       block
-	VMOVDQA64 Z1, Z4
-	VPADDQ    Z0, Z4, Z5
-	VPSRAQ    $0x1a, Z5, Z5
-	VPSLLQ    $0x1a, Z5, Z6
-	VPSUBQ    Z6, Z4, Z4
-	VALIGNQ   $0x07, Z2, Z5, Z2
-	VPADDQ    Z2, Z4, Z4
-	VMOVDQA64 Z5, Z2
-	VPADDQ    Z0, Z4, Z5
-	VPSRAQ    $0x1a, Z5, Z5
-	VPSLLQ    $0x1a, Z5, Z6
-	VPSUBQ    Z6, Z4, Z4
-	VALIGNQ   $0x07, Z3, Z5, Z3
-	VPADDQ    Z3, Z4, Z4
-	VMOVDQA64 Z5, Z3
-	VPMOVQD   Z4, Y5
-	VMOVDQU   Y5, (AX)(SI*4)
-	VPTESTMQ  Z4, Z4, K1
-	KMOVW     K1, CX
-	BSRQ      CX, CX
-	LEAQ      1(SI)(CX*1), CX
-	CMOVQNE   CX, DI
-	ADDQ      $0x08, SI
-	VMOVDQA64 Z1, Z4
-	VPADDQ    Z0, Z4, Z1
-	VPSRAQ    $0x1a, Z1, Z1
-	VPSLLQ    $0x1a, Z1, Z5
-	VPSUBQ    Z5, Z4, Z4
 	VALIGNQ   $0x07, Z2, Z1, Z2
-	VPADDQ    Z2, Z4, Z4
-	VMOVDQA64 Z1, Z2
-	VPADDQ    Z0, Z4, Z0
+	VPADDQ    Z0, Z2, Z0
 	VPSRAQ    $0x1a, Z0, Z0
-	VPSLLQ    $0x1a, Z0, Z1
-	VPSUBQ    Z1, Z4, Z4
+	VPSLLQ    $0x1a, Z0, Z4
+	VPSUBQ    Z4, Z2, Z2
 	VALIGNQ   $0x07, Z3, Z0, Z3
-	VPADDQ    Z3, Z4, Z4
+	VPADDQ    Z3, Z2, Z2
 	VMOVDQA64 Z0, Z3
-	VPMOVQD   Z4, Y0
-	VMOVDQU   Y0, (AX)(SI*4)
-	VPTESTMQ  Z4, Z4, K1
+	VPMOVQD   Z2, Y0
+	VMOVDQU   Y0, (CX)(SI*4)
+	VPTESTMQ  Z2, Z2, K1
 	KMOVW     K1, AX
 	BSRQ      AX, AX
 	LEAQ      1(SI)(AX*1), AX
 	CMOVQNE   AX, DI
 	ADDQ      $0x08, SI
+	VMOVDQU32 Y1, (CX)(SI*4)
 	MOVQ      DI, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -13882,23 +13853,23 @@ block:
 // func limbs8AVX512(digits *int32, blocks **int64, count int, column uint32) int
 // Requires: AVX, AVX512F, CMOV
 TEXT ·limbs8AVX512(SB), NOSPLIT, $0-40
-	MOVQ         digits+0(FP), AX
-	MOVQ         blocks+8(FP), CX
-	MOVQ         count+16(FP), DX
-	MOVL         column+24(FP), BX
-	SHLQ         $0x06, BX
+	MOVL         column+24(FP), AX
+	SHLQ         $0x06, AX
+	MOVQ         $0x0000000002000000, CX
+	VPBROADCASTQ CX, Z0
+	VPXORQ       Z0, Z0, Z1
+	MOVQ         digits+0(FP), CX
+	MOVQ         blocks+8(FP), DX
+	MOVQ         count+16(FP), BX
 	XORQ         SI, SI
 	XORQ         DI, DI
-	MOVQ         $0x02000000, R8
-	VPBROADCASTQ R8, Z0
-	VPXORQ       Z0, Z0, Z1
-	VPXORQ       Z0, Z0, Z2
-	VPXORQ       Z0, Z0, Z3
+	VMOVDQA64    Z1, Z2
+	VMOVDQA64    Z1, Z3
 
 block:
-	MOVQ      (CX)(SI*1), R8
-	VMOVDQU64 (R8)(BX*1), Z4
-	VMOVDQU64 Z1, (R8)(BX*1)
+	MOVQ      (DX)(SI*1), R8
+	VMOVDQU64 (R8)(AX*1), Z4
+	VMOVDQU64 Z1, (R8)(AX*1)
 	VPADDQ    Z0, Z4, Z5
 	VPSRAQ    $0x1a, Z5, Z5
 	VPSLLQ    $0x1a, Z5, Z6
@@ -13912,52 +13883,32 @@ block:
 	VPADDQ    Z3, Z4, Z4
 	VMOVDQA64 Z5, Z3
 	VPMOVQD   Z4, Y5
-	VMOVDQU   Y5, (AX)(SI*4)
+	VMOVDQU   Y5, (CX)(SI*4)
 	VPTESTMQ  Z4, Z4, K1
 	KMOVW     K1, R8
 	BSRQ      R8, R8
 	LEAQ      1(SI)(R8*1), R8
 	CMOVQNE   R8, DI
 	ADDQ      $0x08, SI
-	DECQ      DX
+	DECQ      BX
 	JNZ       block
-	VMOVDQA64 Z1, Z4
-	VPADDQ    Z0, Z4, Z5
-	VPSRAQ    $0x1a, Z5, Z5
-	VPSLLQ    $0x1a, Z5, Z6
-	VPSUBQ    Z6, Z4, Z4
-	VPADDQ    Z2, Z4, Z4
-	VMOVDQA64 Z5, Z2
-	VPADDQ    Z0, Z4, Z5
-	VPSRAQ    $0x1a, Z5, Z5
-	VPSLLQ    $0x1a, Z5, Z6
-	VPSUBQ    Z6, Z4, Z4
-	VPADDQ    Z3, Z4, Z4
-	VMOVDQA64 Z5, Z3
-	VPMOVQD   Z4, Y5
-	VMOVDQU   Y5, (AX)(SI*4)
-	VPTESTMQ  Z4, Z4, K1
-	KMOVW     K1, CX
-	BSRQ      CX, CX
-	LEAQ      1(SI)(CX*1), CX
-	CMOVQNE   CX, DI
-	ADDQ      $0x08, SI
-	VMOVDQA64 Z1, Z4
-	VPADDQ    Z0, Z4, Z1
-	VPSRAQ    $0x1a, Z1, Z1
-	VPSLLQ    $0x1a, Z1, Z5
-	VPSUBQ    Z5, Z4, Z4
-	VPADDQ    Z2, Z4, Z4
-	VMOVDQA64 Z1, Z2
-	VPADDQ    Z0, Z4, Z0
+	VPADDQ    Z0, Z2, Z0
 	VPSRAQ    $0x1a, Z0, Z0
 	VPSLLQ    $0x1a, Z0, Z1
-	VPSUBQ    Z1, Z4, Z4
-	VPADDQ    Z3, Z4, Z4
+	VPSUBQ    Z1, Z2, Z2
+	VPADDQ    Z3, Z2, Z2
 	VMOVDQA64 Z0, Z3
-	VPMOVQD   Z4, Y0
-	VMOVDQU   Y0, (AX)(SI*4)
-	VPTESTMQ  Z4, Z4, K1
+	VPMOVQD   Z2, Y0
+	VMOVDQU   Y0, (CX)(SI*4)
+	VPTESTMQ  Z2, Z2, K1
+	KMOVW     K1, AX
+	BSRQ      AX, AX
+	LEAQ      1(SI)(AX*1), AX
+	CMOVQNE   AX, DI
+	ADDQ      $0x08, SI
+	VPMOVQD   Z3, Y0
+	VMOVDQU   Y0, (CX)(SI*4)
+	VPTESTMQ  Z3, Z3, K1
 	KMOVW     K1, AX
 	BSRQ      AX, AX
 	LEAQ      1(SI)(AX*1), AX
@@ -13967,41 +13918,45 @@ block:
 	VZEROUPPER
 	RET
 
-// func divideAVX512(digits *int32, count int, divisor int32, remainders *[8]int32) uint32
+// func divideAVX512(digits *int32, count int, divisor int32, mirrored uint32, remainders *[8]int32) uint32
 // Requires: AVX, AVX2, AVX512F, AVX512VL
 TEXT ·divideAVX512(SB), NOSPLIT, $0-36
 	MOVQ         digits+0(FP), AX
+	MOVQ         $0x4190000000000000, CX
+	VPBROADCASTQ CX, Z0
+	MOVQ         $0x3ff0000000000000, CX
+	VPBROADCASTQ CX, Z1
+	MOVQ         $0x3fe0000000000000, CX
+	VPBROADCASTQ CX, Z2
+	MOVQ         $0x0200000002000000, CX
+	VPBROADCASTQ CX, Z3
 	MOVQ         count+8(FP), CX
-	MOVQ         $0x4190000000000000, DX
-	VPBROADCASTQ DX, Z0
-	MOVQ         $0x3ff0000000000000, DX
-	VPBROADCASTQ DX, Z1
-	MOVQ         $0x3fe0000000000000, DX
-	VPBROADCASTQ DX, Z2
 	MOVL         divisor+16(FP), DX
-	VPBROADCASTD DX, Y4
-	VCVTDQ2PD    Y4, Z3
-	VDIVPD       Z3, Z1, Z1
-	DECL         DX
-	SHRL         $0x01, DX
-	VPBROADCASTD DX, Y4
-	VCVTDQ2PD    Y4, Z4
-	VADDPD       Z4, Z2, Z2
-	MOVL         $0x02000000, DX
-	VPBROADCASTD DX, Y6
-	VPXORQ       Z4, Z4, Z4
-	VPXORD       Y6, Y6, Y5
+	VPBROADCASTD DX, Y5
+	VCVTDQ2PD    Y5, Z4
+	VDIVPD       Z4, Z1, Z1
+	MOVL         mirrored+20(FP), DX
+	NOTL         DX
+	KMOVW        DX, K1
+	VMOVDQA32    Y5, Y6
+	VPTERNLOGD   $0xff, Y6, Y6, Y6
+	VPADDD       Y6, Y5, K1, Y5
+	VPSRLD       $0x01, Y5, Y5
+	VCVTDQ2PD    Y5, Z6
+	VADDPD       Z6, Z2, Z2
+	VPXORQ       Z6, Z6, Z6
+	VPXORD       Y5, Y5, Y5
 	SHLQ         $0x05, CX
 
 digit:
 	VCVTDQ2PD    -32(AX)(CX*1), Z7
-	VFMADD213PD  Z7, Z0, Z4
-	VADDPD       Z2, Z4, Z7
+	VFMADD213PD  Z7, Z0, Z6
+	VADDPD       Z2, Z6, Z7
 	VMULPD       Z1, Z7, Z7
 	VRNDSCALEPD  $0x09, Z7, Z7
-	VFNMADD231PD Z3, Z7, Z4
+	VFNMADD231PD Z4, Z7, Z6
 	VCVTTPD2DQ   Z7, Y7
-	VPADDD       Y6, Y7, Y8
+	VPADDD       Y3, Y7, Y8
 	VPSRAD       $0x1a, Y8, Y8
 	VPADDD       Y8, Y5, Y5
 	VMOVDQU32    Y5, (AX)(CX*1)
@@ -14010,11 +13965,861 @@ digit:
 	SUBQ         $0x20, CX
 	JNZ          digit
 	VMOVDQU32    Y5, (AX)
-	VCVTTPD2DQ   Z4, Y4
-	MOVQ         remainders+24(FP), AX
-	VMOVDQU32    Y4, (AX)
-	VPTESTMD     Y4, Y4, K1
+	VCVTTPD2DQ   Z6, Y5
+	VPTESTMD     Y5, Y5, K1
 	KMOVW        K1, DX
+	MOVQ         remainders+24(FP), AX
+	VMOVDQU32    Y5, (AX)
 	MOVL         DX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func descend1AVX512(descent *int) int
+// Requires: AVX, AVX2, AVX512F, AVX512VL, BMI2, CMOV, MMX+
+TEXT ·descend1AVX512(SB), NOSPLIT, $0-16
+	MOVQ         descent+0(FP), AX
+	MOVQ         $0x0000000002000000, CX
+	VPBROADCASTQ CX, Z0
+	VPXORQ       Z0, Z0, Z1
+	MOVQ         224(AX), CX
+
+next:
+	CMPQ      232(AX), $0x00
+	JL        flooded
+	MOVQ      192(AX), BX
+	MOVQ      CX, SI
+	ANDQ      $-32, SI
+	SUBQ      SI, CX
+	VMOVDQU   (BX)(SI*1), Y2
+	VPMOVMSKB Y2, DI
+	BZHIQ     CX, DI, DI
+	JNZ       marked
+
+window:
+	VMOVDQU32 Y1, (BX)(SI*1)
+	SUBQ      $0x20, SI
+	JL        end
+	VMOVDQU   (BX)(SI*1), Y2
+	VPMOVMSKB Y2, DI
+	TESTQ     DI, DI
+	JZ        window
+
+marked:
+	BSRQ DI, CX
+	BTRQ CX, DI
+	ORQ  $0x01, DI
+	BSRQ DI, DX
+	ADDQ SI, CX
+	ADDQ SI, DX
+	JMP  found
+
+flooded:
+	DECQ CX
+	JL   end
+	MOVQ CX, DX
+	CMPQ DX, $0x01
+	ADCQ $-1, DX
+
+found:
+	MOVQ      (AX), BX
+	MOVQ      8(AX), SI
+	MOVQ      CX, DI
+	SHLQ      $0x06, DI
+	MOVQ      96(AX), R9
+	VMOVDQA64 Z1, Z2
+	MOVQ      SI, R8
+
+look:
+	MOVQ       -8(BX)(R8*8), R10
+	VPORQ      (R10)(DI*1), Z2, Z2
+	DECQ       R8
+	JNZ        look
+	VPTESTMQ   Z2, Z2, K1
+	KMOVW      K1, R8
+	ORL        (R9)(CX*4), R8
+	JZ         next
+	MOVQ       24(AX), R8
+	MOVLQSX    (R8)(DX*4), R8
+	INCQ       R8
+	XORQ       R10, R10
+	CMPQ       R8, 56(AX)
+	CMOVQGE    R10, R8
+	SHLQ       $0x05, R8
+	ADDQ       48(AX), R8
+	MOVQ       (R8), R10
+	MOVQ       8(R8), R11
+	TESTQ      R10, R10
+	CMOVQEQ    R8, R10
+	CMOVQEQ    R8, R11
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 64(R11)
+	MOVQ       120(AX), R8
+	XORQ       R10, R10
+	XORQ       R11, R11
+	VMOVDQA64  Z1, Z2
+	VMOVDQA64  Z1, Z3
+
+block:
+	MOVQ      (BX)(R10*1), R12
+	VMOVDQU64 (R12)(DI*1), Z4
+	VMOVDQU64 Z1, (R12)(DI*1)
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VALIGNQ   $0x07, Z2, Z5, Z2
+	VPADDQ    Z2, Z4, Z4
+	VMOVDQA64 Z5, Z2
+	VPADDQ    Z0, Z4, Z5
+	VPSRAQ    $0x1a, Z5, Z5
+	VPSLLQ    $0x1a, Z5, Z6
+	VPSUBQ    Z6, Z4, Z4
+	VALIGNQ   $0x07, Z3, Z5, Z3
+	VPADDQ    Z3, Z4, Z4
+	VMOVDQA64 Z5, Z3
+	VPMOVQD   Z4, Y5
+	VMOVDQU   Y5, (R8)(R10*4)
+	VPTESTMQ  Z4, Z4, K1
+	KMOVW     K1, R12
+	BSRQ      R12, R12
+	LEAQ      1(R10)(R12*1), R12
+	CMOVQNE   R12, R11
+	ADDQ      $0x08, R10
+	DECQ      SI
+	JNZ       block
+	VALIGNQ   $0x07, Z2, Z1, Z2
+	VPADDQ    Z0, Z2, Z4
+	VPSRAQ    $0x1a, Z4, Z4
+	VPSLLQ    $0x1a, Z4, Z5
+	VPSUBQ    Z5, Z2, Z2
+	VALIGNQ   $0x07, Z3, Z4, Z3
+	VPADDQ    Z3, Z2, Z2
+	VMOVDQA64 Z4, Z3
+	VPMOVQD   Z2, Y3
+	VMOVDQU   Y3, (R8)(R10*4)
+	VPTESTMQ  Z2, Z2, K1
+	KMOVW     K1, BX
+	BSRQ      BX, BX
+	LEAQ      1(R10)(BX*1), BX
+	CMOVQNE   BX, R11
+	ADDQ      $0x08, R10
+	VMOVDQU32 Y1, (R8)(R10*4)
+	MOVQ      R11, 216(AX)
+	CMPQ      R11, $0x01
+	SBBQ      $-1, 256(AX)
+	CMPL      (R9)(CX*4), $0x00
+	JNE       stop
+	TESTQ     R11, R11
+	JZ        next
+	MOVQ      24(AX), BX
+	MOVLQSX   (BX)(CX*4), BX
+	INCQ      BX
+	MOVQ      48(AX), SI
+	TESTQ     BX, BX
+	JZ        keep
+	MOVQ      BX, DI
+	SUBQ      56(AX), DI
+	CMOVQGE   DI, BX
+	CMOVQGE   72(AX), SI
+	SHLQ      $0x05, BX
+	ADDQ      SI, BX
+	MOVL      20(BX), SI
+	ADDQ      240(AX), SI
+	CMPQ      SI, 248(AX)
+	JG        stop
+	MOVQ      120(AX), DI
+	XORQ      R8, R8
+	CMPL      24(BX), $0x01
+	JNE       stop
+	MOVQ      232(AX), R10
+	LEAQ      7(R11), R8
+	SHRQ      $0x03, R8
+	CMPQ      R8, 8(AX)
+	JG        stop
+	MOVL      16(BX), R9
+	TESTQ     R10, R10
+	JL        admitted
+	ADDQ      R9, R10
+	IMUL3Q    $0x06, CX, R12
+	CMPQ      R10, R12
+	JG        stop
+	MOVQ      R10, 232(AX)
+
+admitted:
+	MOVQ      SI, 240(AX)
+	IMULQ     R8, R9
+	ADDQ      R9, 264(AX)
+	CMPQ      R11, 272(AX)
+	CMOVQLT   272(AX), R11
+	MOVQ      R11, 272(AX)
+	CMPQ      232(AX), $0x00
+	JL        span1
+	MOVQ      192(AX), SI
+	SUBQ      $0x01, R8
+	MOVQ      R8, R9
+	MOVQ      (AX), R10
+	SHLQ      $0x05, R9
+	VPMOVZXDQ (DI)(R9*1), Z2
+	VPSUBD    Z2, Z1, Z2
+	MOVQ      (R10)(R8*8), R9
+	MOVQ      (BX), R11
+	MOVQ      8(BX), R12
+	MOVL      16(BX), R10
+	LEAQ      (R11)(R10*4), R11
+	LEAQ      (R12)(R10*4), R12
+	NEGQ      R10
+
+marking:
+	MOVL         (R11)(R10*4), R13
+	MOVB         $0x80, (SI)(R13*1)
+	SHLQ         $0x06, R13
+	VPBROADCASTD (R12)(R10*4), Z3
+	VPMULDQ      Z2, Z3, Z3
+	VPADDQ       (R9)(R13*1), Z3, Z3
+	VMOVDQU64    Z3, (R9)(R13*1)
+	INCQ         R10
+	JNZ          marking
+	TESTQ        R8, R8
+	JZ           next
+
+span1:
+	CMPQ      R8, $0x01
+	JG        span2
+	SUBQ      $0x01, R8
+	MOVQ      R8, SI
+	MOVQ      (AX), R9
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z2
+	VPSUBD    Z2, Z1, Z2
+	MOVQ      (R9)(R8*8), SI
+	MOVQ      (BX), R10
+	MOVQ      8(BX), R11
+	MOVL      16(BX), R9
+	LEAQ      (R10)(R9*4), R10
+	LEAQ      (R11)(R9*4), R11
+	NEGQ      R9
+
+entry1:
+	MOVL         (R10)(R9*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (R11)(R9*4), Z3
+	VPMULDQ      Z2, Z3, Z3
+	VPADDQ       (SI)(R12*1), Z3, Z3
+	VMOVDQU64    Z3, (SI)(R12*1)
+	INCQ         R9
+	JNZ          entry1
+	TESTQ        R8, R8
+	JZ           next
+
+span2:
+	CMPQ      R8, $0x02
+	JG        span3
+	SUBQ      $0x02, R8
+	MOVQ      R8, SI
+	MOVQ      (AX), R9
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z2
+	VPSUBD    Z2, Z1, Z2
+	MOVQ      (R9)(R8*8), R10
+	VPMOVZXDQ 32(DI)(SI*1), Z3
+	VPSUBD    Z3, Z1, Z3
+	MOVQ      8(R9)(R8*8), SI
+	MOVQ      (BX), R11
+	MOVQ      8(BX), R12
+	MOVL      16(BX), R9
+	LEAQ      (R11)(R9*4), R11
+	LEAQ      (R12)(R9*4), R12
+	NEGQ      R9
+
+entry2:
+	MOVL         (R11)(R9*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (R12)(R9*4), Z4
+	VPMULDQ      Z2, Z4, Z5
+	VPADDQ       (R10)(R13*1), Z5, Z5
+	VMOVDQU64    Z5, (R10)(R13*1)
+	VPMULDQ      Z3, Z4, Z4
+	VPADDQ       (SI)(R13*1), Z4, Z4
+	VMOVDQU64    Z4, (SI)(R13*1)
+	INCQ         R9
+	JNZ          entry2
+	TESTQ        R8, R8
+	JZ           next
+
+span3:
+	CMPQ      R8, $0x03
+	JG        span4
+	SUBQ      $0x03, R8
+	MOVQ      R8, SI
+	MOVQ      (AX), R9
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z2
+	VPSUBD    Z2, Z1, Z2
+	MOVQ      (R9)(R8*8), R10
+	VPMOVZXDQ 32(DI)(SI*1), Z3
+	VPSUBD    Z3, Z1, Z3
+	MOVQ      8(R9)(R8*8), R11
+	VPMOVZXDQ 64(DI)(SI*1), Z4
+	VPSUBD    Z4, Z1, Z4
+	MOVQ      16(R9)(R8*8), SI
+	MOVQ      (BX), R12
+	MOVQ      8(BX), R13
+	MOVL      16(BX), R9
+	LEAQ      (R12)(R9*4), R12
+	LEAQ      (R13)(R9*4), R13
+	NEGQ      R9
+
+entry3:
+	MOVL         (R12)(R9*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (R13)(R9*4), Z5
+	VPMULDQ      Z2, Z5, Z6
+	VPADDQ       (R10)(R14*1), Z6, Z6
+	VMOVDQU64    Z6, (R10)(R14*1)
+	VPMULDQ      Z3, Z5, Z6
+	VPADDQ       (R11)(R14*1), Z6, Z6
+	VMOVDQU64    Z6, (R11)(R14*1)
+	VPMULDQ      Z4, Z5, Z5
+	VPADDQ       (SI)(R14*1), Z5, Z5
+	VMOVDQU64    Z5, (SI)(R14*1)
+	INCQ         R9
+	JNZ          entry3
+	TESTQ        R8, R8
+	JZ           next
+
+span4:
+	SUBQ      $0x04, R8
+	MOVQ      R8, SI
+	MOVQ      (AX), R9
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z2
+	VPSUBD    Z2, Z1, Z2
+	MOVQ      (R9)(R8*8), R10
+	VPMOVZXDQ 32(DI)(SI*1), Z3
+	VPSUBD    Z3, Z1, Z3
+	MOVQ      8(R9)(R8*8), R11
+	VPMOVZXDQ 64(DI)(SI*1), Z4
+	VPSUBD    Z4, Z1, Z4
+	MOVQ      16(R9)(R8*8), R12
+	VPMOVZXDQ 96(DI)(SI*1), Z5
+	VPSUBD    Z5, Z1, Z5
+	MOVQ      24(R9)(R8*8), SI
+	MOVQ      (BX), R13
+	MOVQ      8(BX), R14
+	MOVL      16(BX), R9
+	LEAQ      (R13)(R9*4), R13
+	LEAQ      (R14)(R9*4), R14
+	NEGQ      R9
+
+entry4:
+	MOVL         (R13)(R9*4), R15
+	SHLQ         $0x06, R15
+	VPBROADCASTD (R14)(R9*4), Z6
+	VPMULDQ      Z2, Z6, Z7
+	VPADDQ       (R10)(R15*1), Z7, Z7
+	VMOVDQU64    Z7, (R10)(R15*1)
+	VPMULDQ      Z3, Z6, Z7
+	VPADDQ       (R11)(R15*1), Z7, Z7
+	VMOVDQU64    Z7, (R11)(R15*1)
+	VPMULDQ      Z4, Z6, Z7
+	VPADDQ       (R12)(R15*1), Z7, Z7
+	VMOVDQU64    Z7, (R12)(R15*1)
+	VPMULDQ      Z5, Z6, Z6
+	VPADDQ       (SI)(R15*1), Z6, Z6
+	VMOVDQU64    Z6, (SI)(R15*1)
+	INCQ         R9
+	JNZ          entry4
+	TESTQ        R8, R8
+	JZ           next
+	JMP          span1
+
+keep:
+	JMP stop
+
+end:
+	MOVQ $-1, CX
+
+stop:
+	MOVQ CX, ret+8(FP)
+	VZEROUPPER
+	RET
+
+// func descend8AVX512(descent *int) int
+// Requires: AVX, AVX2, AVX512F, AVX512VL, BMI2, CMOV, MMX+
+TEXT ·descend8AVX512(SB), NOSPLIT, $0-16
+	MOVQ         descent+0(FP), AX
+	MOVQ         $0x0000000002000000, CX
+	VPBROADCASTQ CX, Z0
+	VPXORQ       Z0, Z0, Z1
+	MOVQ         224(AX), CX
+	MOVQ         $0x4190000000000000, BX
+	VPBROADCASTQ BX, Z2
+	MOVQ         $0x3ff0000000000000, BX
+	VPBROADCASTQ BX, Z3
+	MOVQ         $0x3fe0000000000000, BX
+	VPBROADCASTQ BX, Z4
+	MOVQ         $0x0200000002000000, BX
+	VPBROADCASTQ BX, Z5
+
+next:
+	CMPQ      232(AX), $0x00
+	JL        flooded
+	MOVQ      192(AX), BX
+	MOVQ      CX, SI
+	ANDQ      $-32, SI
+	SUBQ      SI, CX
+	VMOVDQU   (BX)(SI*1), Y6
+	VPMOVMSKB Y6, DI
+	BZHIQ     CX, DI, DI
+	JNZ       marked
+
+window:
+	VMOVDQU32 Y1, (BX)(SI*1)
+	SUBQ      $0x20, SI
+	JL        end
+	VMOVDQU   (BX)(SI*1), Y6
+	VPMOVMSKB Y6, DI
+	TESTQ     DI, DI
+	JZ        window
+
+marked:
+	BSRQ DI, CX
+	BTRQ CX, DI
+	ORQ  $0x01, DI
+	BSRQ DI, DX
+	ADDQ SI, CX
+	ADDQ SI, DX
+	JMP  found
+
+flooded:
+	DECQ CX
+	JL   end
+	MOVQ CX, DX
+	CMPQ DX, $0x01
+	ADCQ $-1, DX
+
+found:
+	MOVQ      (AX), BX
+	MOVQ      8(AX), SI
+	MOVQ      CX, DI
+	SHLQ      $0x06, DI
+	MOVQ      96(AX), R9
+	VMOVDQA64 Z1, Z6
+	MOVQ      SI, R8
+
+look:
+	MOVQ       -8(BX)(R8*8), R10
+	VPORQ      (R10)(DI*1), Z6, Z6
+	DECQ       R8
+	JNZ        look
+	VPTESTMQ   Z6, Z6, K1
+	KMOVW      K1, R8
+	ORL        (R9)(CX*4), R8
+	JZ         next
+	MOVQ       24(AX), R8
+	MOVLQSX    (R8)(DX*4), R8
+	INCQ       R8
+	XORQ       R10, R10
+	CMPQ       R8, 56(AX)
+	CMOVQGE    R10, R8
+	SHLQ       $0x05, R8
+	ADDQ       48(AX), R8
+	MOVQ       (R8), R10
+	MOVQ       8(R8), R11
+	TESTQ      R10, R10
+	CMOVQEQ    R8, R10
+	CMOVQEQ    R8, R11
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 64(R11)
+	MOVQ       120(AX), R8
+	XORQ       R10, R10
+	XORQ       R11, R11
+	VMOVDQA64  Z1, Z6
+	VMOVDQA64  Z1, Z7
+
+block:
+	MOVQ         (BX)(R10*1), R12
+	VMOVDQU64    (R12)(DI*1), Z8
+	VMOVDQU64    Z1, (R12)(DI*1)
+	VPADDQ       Z0, Z8, Z9
+	VPSRAQ       $0x1a, Z9, Z9
+	VPSLLQ       $0x1a, Z9, Z10
+	VPSUBQ       Z10, Z8, Z8
+	VPADDQ       Z6, Z8, Z8
+	VMOVDQA64    Z9, Z6
+	VPADDQ       Z0, Z8, Z9
+	VPSRAQ       $0x1a, Z9, Z9
+	VPSLLQ       $0x1a, Z9, Z10
+	VPSUBQ       Z10, Z8, Z8
+	VPADDQ       Z7, Z8, Z8
+	VMOVDQA64    Z9, Z7
+	VPMOVQD      Z8, Y9
+	VMOVDQU      Y9, (R8)(R10*4)
+	VPTESTMQ     Z8, Z8, K1
+	KMOVW        K1, R12
+	BSRQ         R12, R12
+	LEAQ         1(R10)(R12*1), R12
+	CMOVQNE      R12, R11
+	ADDQ         $0x08, R10
+	DECQ         SI
+	JNZ          block
+	VPADDQ       Z0, Z6, Z8
+	VPSRAQ       $0x1a, Z8, Z8
+	VPSLLQ       $0x1a, Z8, Z9
+	VPSUBQ       Z9, Z6, Z6
+	VPADDQ       Z7, Z6, Z6
+	VMOVDQA64    Z8, Z7
+	VPMOVQD      Z6, Y8
+	VMOVDQU      Y8, (R8)(R10*4)
+	VPTESTMQ     Z6, Z6, K1
+	KMOVW        K1, BX
+	BSRQ         BX, BX
+	LEAQ         1(R10)(BX*1), BX
+	CMOVQNE      BX, R11
+	ADDQ         $0x08, R10
+	VPMOVQD      Z7, Y6
+	VMOVDQU      Y6, (R8)(R10*4)
+	VPTESTMQ     Z7, Z7, K1
+	KMOVW        K1, BX
+	BSRQ         BX, BX
+	LEAQ         1(R10)(BX*1), BX
+	CMOVQNE      BX, R11
+	ADDQ         $0x08, R10
+	MOVQ         R11, 216(AX)
+	CMPQ         R11, $0x01
+	SBBQ         $-1, 256(AX)
+	CMPL         (R9)(CX*4), $0x00
+	JNE          stop
+	TESTQ        R11, R11
+	JZ           next
+	MOVQ         24(AX), BX
+	MOVLQSX      (BX)(CX*4), BX
+	INCQ         BX
+	MOVQ         48(AX), SI
+	TESTQ        BX, BX
+	JZ           keep
+	MOVQ         BX, DI
+	SUBQ         56(AX), DI
+	CMOVQGE      DI, BX
+	CMOVQGE      72(AX), SI
+	SHLQ         $0x05, BX
+	ADDQ         SI, BX
+	MOVL         20(BX), SI
+	ADDQ         240(AX), SI
+	CMPQ         SI, 248(AX)
+	JG           stop
+	MOVQ         120(AX), DI
+	XORQ         R8, R8
+	CMPL         24(BX), $0x01
+	JE           divided
+	JL           stop
+	ADDQ         $0x07, R11
+	SHRQ         $0x03, R11
+	MOVQ         168(AX), R9
+	MOVQ         R11, R10
+	MOVL         24(BX), R12
+	VPBROADCASTD R12, Y10
+	VCVTDQ2PD    Y10, Z6
+	VDIVPD       Z6, Z3, Z7
+	MOVL         284(AX), R12
+	NOTL         R12
+	KMOVW        R12, K1
+	VMOVDQA32    Y10, Y8
+	VPTERNLOGD   $0xff, Y8, Y8, Y8
+	VPADDD       Y8, Y10, K1, Y10
+	VPSRLD       $0x01, Y10, Y10
+	VCVTDQ2PD    Y10, Z9
+	VADDPD       Z9, Z4, Z8
+	VPXORQ       Z9, Z9, Z9
+	VPXORD       Y10, Y10, Y10
+	SHLQ         $0x05, R10
+
+digit:
+	VCVTDQ2PD    -32(DI)(R10*1), Z11
+	VFMADD213PD  Z11, Z2, Z9
+	VADDPD       Z8, Z9, Z11
+	VMULPD       Z7, Z11, Z11
+	VRNDSCALEPD  $0x09, Z11, Z11
+	VFNMADD231PD Z6, Z11, Z9
+	VCVTTPD2DQ   Z11, Y11
+	VPADDD       Y5, Y11, Y12
+	VPSRAD       $0x1a, Y12, Y12
+	VPADDD       Y12, Y10, Y10
+	VMOVDQU32    Y10, (R9)(R10*1)
+	VPSLLD       $0x1a, Y12, Y12
+	VPSUBD       Y12, Y11, Y10
+	SUBQ         $0x20, R10
+	JNZ          digit
+	VMOVDQU32    Y10, (R9)
+	VCVTTPD2DQ   Z9, Y10
+	VPTESTMD     Y10, Y10, K1
+	KMOVW        K1, R12
+	VPMOVSXDQ    Y10, Z6
+	MOVQ         152(AX), DI
+	CMPQ         DI, 160(AX)
+	JGE          stop
+	MOVL         280(AX), R10
+	NOTL         R10
+	TESTL        R10, R12
+	JNZ          stop
+	IMUL3Q       $0x48, DI, DI
+	ADDQ         144(AX), DI
+	VMOVDQU64    Z6, (DI)
+	MOVL         CX, 64(DI)
+	MOVL         R12, 68(DI)
+	TESTL        R12, R12
+	SETNE        R8
+	MOVQ         R9, DI
+	SHLQ         $0x03, R11
+
+shorter:
+	VMOVDQU  -32(DI)(R11*4), Y6
+	VPTESTMD Y6, Y6, K1
+	KORTESTW K1, K1
+	JNZ      divided
+	SUBQ     $0x08, R11
+	JNZ      shorter
+	JMP      kept
+
+divided:
+	MOVQ   232(AX), R12
+	LEAQ   7(R11), R9
+	SHRQ   $0x03, R9
+	CMPQ   R9, 8(AX)
+	JG     stop
+	MOVL   16(BX), R10
+	TESTQ  R12, R12
+	JL     admitted
+	ADDQ   R10, R12
+	IMUL3Q $0x06, CX, R13
+	CMPQ   R12, R13
+	JG     stop
+	MOVQ   R12, 232(AX)
+
+admitted:
+	MOVQ      SI, 240(AX)
+	IMULQ     R9, R10
+	ADDQ      R10, 264(AX)
+	CMPQ      R11, 272(AX)
+	CMOVQLT   272(AX), R11
+	MOVQ      R11, 272(AX)
+	ADDQ      R8, 152(AX)
+	CMPQ      232(AX), $0x00
+	JL        span1
+	MOVQ      192(AX), SI
+	SUBQ      $0x01, R9
+	MOVQ      R9, R8
+	MOVQ      (AX), R10
+	SHLQ      $0x05, R8
+	VPMOVZXDQ (DI)(R8*1), Z6
+	VPSUBD    Z6, Z1, Z6
+	MOVQ      (R10)(R9*8), R8
+	MOVQ      (BX), R11
+	MOVQ      8(BX), R12
+	MOVL      16(BX), R10
+	LEAQ      (R11)(R10*4), R11
+	LEAQ      (R12)(R10*4), R12
+	NEGQ      R10
+
+marking:
+	MOVL         (R11)(R10*4), R13
+	MOVB         $0x80, (SI)(R13*1)
+	SHLQ         $0x06, R13
+	VPBROADCASTD (R12)(R10*4), Z7
+	VPMULDQ      Z6, Z7, Z7
+	VPADDQ       (R8)(R13*1), Z7, Z7
+	VMOVDQU64    Z7, (R8)(R13*1)
+	INCQ         R10
+	JNZ          marking
+	TESTQ        R9, R9
+	JZ           next
+
+span1:
+	CMPQ      R9, $0x01
+	JG        span2
+	SUBQ      $0x01, R9
+	MOVQ      R9, SI
+	MOVQ      (AX), R8
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z6
+	VPSUBD    Z6, Z1, Z6
+	MOVQ      (R8)(R9*8), SI
+	MOVQ      (BX), R10
+	MOVQ      8(BX), R11
+	MOVL      16(BX), R8
+	LEAQ      (R10)(R8*4), R10
+	LEAQ      (R11)(R8*4), R11
+	NEGQ      R8
+
+entry1:
+	MOVL         (R10)(R8*4), R12
+	SHLQ         $0x06, R12
+	VPBROADCASTD (R11)(R8*4), Z7
+	VPMULDQ      Z6, Z7, Z7
+	VPADDQ       (SI)(R12*1), Z7, Z7
+	VMOVDQU64    Z7, (SI)(R12*1)
+	INCQ         R8
+	JNZ          entry1
+	TESTQ        R9, R9
+	JZ           next
+
+span2:
+	CMPQ      R9, $0x02
+	JG        span3
+	SUBQ      $0x02, R9
+	MOVQ      R9, SI
+	MOVQ      (AX), R8
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z6
+	VPSUBD    Z6, Z1, Z6
+	MOVQ      (R8)(R9*8), R10
+	VPMOVZXDQ 32(DI)(SI*1), Z7
+	VPSUBD    Z7, Z1, Z7
+	MOVQ      8(R8)(R9*8), SI
+	MOVQ      (BX), R11
+	MOVQ      8(BX), R12
+	MOVL      16(BX), R8
+	LEAQ      (R11)(R8*4), R11
+	LEAQ      (R12)(R8*4), R12
+	NEGQ      R8
+
+entry2:
+	MOVL         (R11)(R8*4), R13
+	SHLQ         $0x06, R13
+	VPBROADCASTD (R12)(R8*4), Z8
+	VPMULDQ      Z6, Z8, Z9
+	VPADDQ       (R10)(R13*1), Z9, Z9
+	VMOVDQU64    Z9, (R10)(R13*1)
+	VPMULDQ      Z7, Z8, Z8
+	VPADDQ       (SI)(R13*1), Z8, Z8
+	VMOVDQU64    Z8, (SI)(R13*1)
+	INCQ         R8
+	JNZ          entry2
+	TESTQ        R9, R9
+	JZ           next
+
+span3:
+	CMPQ      R9, $0x03
+	JG        span4
+	SUBQ      $0x03, R9
+	MOVQ      R9, SI
+	MOVQ      (AX), R8
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z6
+	VPSUBD    Z6, Z1, Z6
+	MOVQ      (R8)(R9*8), R10
+	VPMOVZXDQ 32(DI)(SI*1), Z7
+	VPSUBD    Z7, Z1, Z7
+	MOVQ      8(R8)(R9*8), R11
+	VPMOVZXDQ 64(DI)(SI*1), Z8
+	VPSUBD    Z8, Z1, Z8
+	MOVQ      16(R8)(R9*8), SI
+	MOVQ      (BX), R12
+	MOVQ      8(BX), R13
+	MOVL      16(BX), R8
+	LEAQ      (R12)(R8*4), R12
+	LEAQ      (R13)(R8*4), R13
+	NEGQ      R8
+
+entry3:
+	MOVL         (R12)(R8*4), R14
+	SHLQ         $0x06, R14
+	VPBROADCASTD (R13)(R8*4), Z9
+	VPMULDQ      Z6, Z9, Z10
+	VPADDQ       (R10)(R14*1), Z10, Z10
+	VMOVDQU64    Z10, (R10)(R14*1)
+	VPMULDQ      Z7, Z9, Z10
+	VPADDQ       (R11)(R14*1), Z10, Z10
+	VMOVDQU64    Z10, (R11)(R14*1)
+	VPMULDQ      Z8, Z9, Z9
+	VPADDQ       (SI)(R14*1), Z9, Z9
+	VMOVDQU64    Z9, (SI)(R14*1)
+	INCQ         R8
+	JNZ          entry3
+	TESTQ        R9, R9
+	JZ           next
+
+span4:
+	SUBQ      $0x04, R9
+	MOVQ      R9, SI
+	MOVQ      (AX), R8
+	SHLQ      $0x05, SI
+	VPMOVZXDQ (DI)(SI*1), Z6
+	VPSUBD    Z6, Z1, Z6
+	MOVQ      (R8)(R9*8), R10
+	VPMOVZXDQ 32(DI)(SI*1), Z7
+	VPSUBD    Z7, Z1, Z7
+	MOVQ      8(R8)(R9*8), R11
+	VPMOVZXDQ 64(DI)(SI*1), Z8
+	VPSUBD    Z8, Z1, Z8
+	MOVQ      16(R8)(R9*8), R12
+	VPMOVZXDQ 96(DI)(SI*1), Z9
+	VPSUBD    Z9, Z1, Z9
+	MOVQ      24(R8)(R9*8), SI
+	MOVQ      (BX), R13
+	MOVQ      8(BX), R14
+	MOVL      16(BX), R8
+	LEAQ      (R13)(R8*4), R13
+	LEAQ      (R14)(R8*4), R14
+	NEGQ      R8
+
+entry4:
+	MOVL         (R13)(R8*4), R15
+	SHLQ         $0x06, R15
+	VPBROADCASTD (R14)(R8*4), Z10
+	VPMULDQ      Z6, Z10, Z11
+	VPADDQ       (R10)(R15*1), Z11, Z11
+	VMOVDQU64    Z11, (R10)(R15*1)
+	VPMULDQ      Z7, Z10, Z11
+	VPADDQ       (R11)(R15*1), Z11, Z11
+	VMOVDQU64    Z11, (R11)(R15*1)
+	VPMULDQ      Z8, Z10, Z11
+	VPADDQ       (R12)(R15*1), Z11, Z11
+	VMOVDQU64    Z11, (R12)(R15*1)
+	VPMULDQ      Z9, Z10, Z10
+	VPADDQ       (SI)(R15*1), Z10, Z10
+	VMOVDQU64    Z10, (SI)(R15*1)
+	INCQ         R8
+	JNZ          entry4
+	TESTQ        R9, R9
+	JZ           next
+	JMP          span1
+
+keep:
+	CMPQ      R11, $0x10
+	JG        stop
+	MOVQ      120(AX), BX
+	VPMOVSXDQ (BX), Z6
+	VPMOVSXDQ 32(BX), Z7
+	VPSLLQ    $0x1a, Z7, Z7
+	VPADDQ    Z7, Z6, Z6
+	VPTESTMQ  Z6, Z6, K1
+	KMOVW     K1, BX
+	MOVQ      152(AX), SI
+	CMPQ      SI, 160(AX)
+	JGE       stop
+	MOVL      280(AX), DI
+	NOTL      DI
+	TESTL     DI, BX
+	JNZ       stop
+	IMUL3Q    $0x48, SI, SI
+	ADDQ      144(AX), SI
+	VMOVDQU64 Z6, (SI)
+	MOVL      CX, 64(SI)
+	MOVL      BX, 68(SI)
+
+kept:
+	INCQ 152(AX)
+	JMP  next
+
+end:
+	MOVQ $-1, CX
+
+stop:
+	MOVQ CX, ret+8(FP)
 	VZEROUPPER
 	RET

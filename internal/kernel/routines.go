@@ -39,7 +39,8 @@ type routines struct {
 	narrowSingle       [3]scatter           // on half the lanes
 	digits             [Terms]digitsRoutine // by the number of terms, from 1
 	divide             divideRoutine
-	limbs              [2]limbsRoutine // for 1 and Limbs numbers
+	limbs              [2]limbsRoutine   // for 1 and Limbs numbers
+	descend            [2]descendRoutine // the same; or nil
 	drain              func(dst *uint32, acc *uint64, n int, constants *[6]uint64) bool
 	bits               [2]scatter // for 1 and 4 rows
 }

@@ -277,4 +277,10 @@ func limbs1AVX512(digits *int32, blocks **int64, count int, column uint32) int
 func limbs8AVX512(digits *int32, blocks **int64, count int, column uint32) int
 
 //go:noescape
-func divideAVX512(digits *int32, count int, divisor int32, remainders *[8]int32) uint32
+func divideAVX512(digits *int32, count int, divisor int32, mirrored uint32, remainders *[8]int32) uint32
+
+//go:noescape
+func descend1AVX512(descent *int) int
+
+//go:noescape
+func descend8AVX512(descent *int) int

@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"staircase/internal/kernel"
+	"staircase/internal/memory"
 	"staircase/internal/monomial"
 )
 
@@ -15,17 +16,18 @@ type successor struct {
 	common int32 // the length of its tail, or 0 if nothing should wait for it
 }
 
-// leastCommon is the length from which waiting repays its cost.
-const leastCommon = 32
+// leastCommon is the length, times the planes, from which waiting repays its cost. Shorter reducers
+// are left to the kernel's descent. On katsura-8 it hardly matters from 64 to 200.
+const leastCommon = 128
 
 // findSuccessors returns them by reducer.
-func (m *Matrix[C]) findSuccessors() []successor {
+func (m *Matrix[C]) findSuccessors(room []successor) []successor {
 	if m.lists == 0 {
-		return nil
+		return room[:0]
 	}
-	successors, next := make([]successor, len(m.reducers)), make([]successor, m.lists)
+	successors, next := memory.Reuse(room, len(m.reducers)), make([]successor, m.lists)
 	for i := len(m.reducers) - 1; i >= 0; i-- {
-		if l := &m.reducers[i]; l.list != none && l.columns.kept() && l.length >= leastCommon {
+		if l := &m.reducers[i]; l.list != none && l.columns.kept() && int(l.length)*len(m.sources[l.source].digits.planes) >= leastCommon {
 			successors[i], next[l.list] = next[l.list], successor{l.lead, l.length}
 		}
 	}
@@ -36,13 +38,14 @@ func (m *Matrix[C]) findSuccessors() []successor {
 type bundle struct {
 	kernel.Products
 	columns []monomial.ID
+	number  int32 // from 1
 }
 
 // advance subtracts a bundle in all its columns but the last few.
 func (a *integerRows) advance(b *bundle, but int) {
 	if n := len(b.columns) - but; n > 0 {
 		a.reach(b.columns[:n], b.Blocks())
-		kernel.SubtractProducts(&b.Products, a.blocks, b.columns, but)
+		kernel.SubtractProducts(&b.Products, a.Blocks, b.columns, but)
 		b.columns = b.columns[n:]
 	}
 	if but == 0 {
@@ -79,15 +82,26 @@ func (a *integerRows) postpone(b *bundle, next successor) {
 		a.idle = append(a.idle, b)
 		return
 	}
-	a.single[0], a.due[next.lead] = next.lead, b
-	a.mark(a.single[:])
+	a.single[0], a.Due[next.lead] = next.lead, b.number
+	kernel.Mark(&a.Descent, a.single[:])
 }
 
 func (a *integerRows) newBundle() *bundle {
 	if len(a.idle) == 0 {
-		return new(bundle)
+		a.bundles = append(a.bundles, &bundle{number: int32(len(a.bundles) + 1)})
+		return a.bundles[len(a.bundles)-1]
 	}
 	b := a.idle[len(a.idle)-1]
 	a.idle = a.idle[:len(a.idle)-1]
 	return b
+}
+
+// takeDue returns the bundle that waits in a column, or nil.
+func (a *integerRows) takeDue(column monomial.ID) *bundle {
+	number := a.Due[column]
+	if number == 0 {
+		return nil
+	}
+	a.Due[column] = 0
+	return a.bundles[number-1]
 }

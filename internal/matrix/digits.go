@@ -48,29 +48,37 @@ func digitsOf(dst []int64, a coeff.Int) []int64 {
 }
 
 func digitsOfBig(dst []int64, n *big.Int) []int64 {
-	sign, words := int64(n.Sign()), n.Bits()
-	dst = slices.Grow(dst[:0], len(words)*64/digitBits+2)[:(n.BitLen()+digitBits)/digitBits+1]
-	var held uint64 // the low bits that are still to come, and their count
-	count, over := uint(0), int64(0)
-	for i := range dst {
-		piece := held
-		if count >= digitBits {
-			held, count = held>>digitBits, count-digitBits
-		} else if held = 0; len(words) > 0 {
-			piece |= uint64(words[0]) << (count & 63)
-			held, count, words = uint64(words[0])>>((digitBits-count)&63), count+bits.UintSize-digitBits, words[1:]
-		}
-		limb := sign*int64(piece&(1<<digitBits-1)) + over
-		over = (limb + halfDigit) >> digitBits
-		dst[i] = limb - over<<digitBits
-	}
+	count := n.BitLen()/digitBits + 1
+	dst = slices.Grow(dst[:0], count)[:count]
+	spread(dst, 1, count, n)
 	for len(dst) > 0 && dst[len(dst)-1] == 0 {
 		dst = dst[:len(dst)-1]
 	}
 	return dst
 }
 
-func wordsFor(digits []int64) int { return len(digits)*digitBits/bits.UintSize + 1 }
+// spread writes a number as some digits, a stride apart. The last takes what is left, which is below
+// 2^30. As in Booth's recoding each digit is its own bits, with a sign, plus the bit below them, so
+// none waits for a carry.
+func spread[D int32 | int64](dst []D, stride, count int, n *big.Int) {
+	sign, words := int64(n.Sign()), n.Bits()
+	from := func(bit uint) uint64 {
+		at, held := bit/bits.UintSize, uint64(0)
+		if at+1 < uint(len(words)) {
+			held = uint64(words[at+1]) << 1 << (bits.UintSize - 1 - bit%bits.UintSize)
+		}
+		if at < uint(len(words)) {
+			held |= uint64(words[at]) >> (bit % bits.UintSize)
+		}
+		return held
+	}
+	window, at := from(0)<<1, 0
+	for bit := uint(digitBits - 1); count > 1; count-- {
+		dst[at] = D(sign * ((int64(window)<<(63-digitBits)>>(63-digitBits) + 1) >> 1))
+		window, at, bit = from(bit), at+stride, bit+digitBits
+	}
+	dst[at] = D(sign * int64((window+1)>>1))
+}
 
 // setDigits sets n to the value of digits, and reuses its space.
 func setDigits(n *big.Int, digits []int64) *big.Int {
@@ -78,7 +86,7 @@ func setDigits(n *big.Int, digits []int64) *big.Int {
 	if len(digits) > 0 && digits[len(digits)-1] < 0 {
 		sign = -1
 	}
-	words := slices.Grow(n.Bits()[:0], wordsFor(digits))
+	words := slices.Grow(n.Bits()[:0], len(digits)*digitBits/bits.UintSize+1)
 	var held big.Word // the high bits that fill no word yet, and their count
 	count, borrow := uint(0), int64(0)
 	for _, digit := range digits {
@@ -97,20 +105,20 @@ func setDigits(n *big.Int, digits []int64) *big.Int {
 	return n
 }
 
-func intOf(digits []int64) coeff.Int {
+// smallOf returns the value of digits if it is plain that an Int needs no heap for it.
+func smallOf(digits []int64) (value int64, small bool) {
 	switch len(digits) {
 	case 0:
-		return coeff.Int{}
+		return 0, true
 	case 1:
-		return coeff.NewInt(digits[0])
+		return digits[0], true
 	case 2:
-		return coeff.NewInt(digits[0] + digits[1]<<digitBits)
+		return digits[0] + digits[1]<<digitBits, true
 	case 3:
-		if top := digits[2]; max(top, -top) < 1<<(62-2*digitBits) {
-			return coeff.NewInt(digits[0] + digits[1]<<digitBits + top<<(2*digitBits))
-		}
+		top := digits[2]
+		return digits[0] + digits[1]<<digitBits + top<<(2*digitBits), max(top, -top) < 1<<(62-2*digitBits)
 	}
-	return coeff.AdoptInt(setDigits(new(big.Int).SetBits(make([]big.Word, 0, wordsFor(digits))), digits))
+	return 0, false
 }
 
 // digitPlanes is a row of integers cut into digits: plane j has digit j of each.
@@ -144,7 +152,7 @@ func (p *digitPlanes) cut(row []coeff.Int) {
 	for i, a := range row {
 		value, small := a.Small()
 		if all[i], seen = int32(value), max(seen, value, -value); !small {
-			longest = max(longest, a.BitLen())
+			longest = max(longest, a.Big().BitLen())
 		}
 	}
 	longest = max(longest, bits.Len64(uint64(seen)))
@@ -158,18 +166,23 @@ func (p *digitPlanes) cut(row []coeff.Int) {
 	for j := range count {
 		p.planes = append(p.planes, p.all[j*len(row):(j+1)*len(row)])
 	}
-	var buffer [32]int64
-	digits := buffer[:0]
 	for i, a := range row {
-		digits = digitsOf(digits, a)
-		for j, digit := range digits {
-			if j < count {
-				p.all[j*len(row)+i] = int32(digit)
-			} else {
-				p.all[(count-1)*len(row)+i] += int32(digit << digitBits)
-			}
+		if value, small := a.Small(); !small {
+			spread(p.all[i:], len(row), min(count, a.Big().BitLen()/digitBits+1), a.Big())
+		} else if value != 0 {
+			spreadWord(p.all[i:], len(row), value)
 		}
 	}
+}
+
+// spreadWord is spread for a small number, in the zeros of as many planes as there are.
+func spreadWord(dst []int32, stride int, value int64) {
+	at := 0
+	for ; at+stride < len(dst) && value != 0; at += stride {
+		over := (value + halfDigit) >> digitBits
+		dst[at], value = int32(value-over<<digitBits), over
+	}
+	dst[at] = int32(value)
 }
 
 // planeCache keeps the planes of the elements of a basis from one matrix to the next.

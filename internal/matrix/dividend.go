@@ -3,6 +3,7 @@ package matrix
 import (
 	"math/big"
 	"math/bits"
+	"slices"
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
@@ -28,10 +29,41 @@ func (a *integerRows) keep(rows []poly.Poly[coeff.Int], column monomial.ID) {
 	for row := range min(len(rows), a.length) {
 		if a.length > 2*a.rows {
 			if digits := a.number(row); len(digits) > 0 {
-				rows[row].Append(intOf(digits), column)
+				rows[row].Append(a.one.intOf(digits), column)
 			}
 		} else if value := int64(digits[row]) + int64(digits[a.rows+row])<<digitBits; value != 0 {
 			rows[row].Append(coeff.NewInt(value), column)
+		}
+	}
+}
+
+// takeRests appends what the kernel has found to the rows.
+func (a *integerRows) takeRests(rows []poly.Poly[coeff.Int]) {
+	rests, some := a.Rests, uint32(0)
+	for i := range rests {
+		some |= rests[i].Filled
+	}
+	for ; some != 0; some &= some - 1 {
+		row := bits.TrailingZeros32(some) % kernel.Limbs
+		f := &rows[row]
+		n := f.Len()
+		monomials, coefficients := slices.Grow(f.Monomials, len(rests))[:n+len(rests)], slices.Grow(f.Coefficients, len(rests))[:n+len(rests)]
+		for i := range rests {
+			monomials[n], coefficients[n] = monomial.ID(rests[i].Column), coeff.NewInt(rests[i].Values[row])
+			n += int(rests[i].Filled >> row & 1)
+		}
+		f.Monomials, f.Coefficients = monomials[:n], coefficients[:n]
+	}
+	a.Rests = a.Rests[:0]
+}
+
+// noteLeads tells the kernel of the rows that have got their first term.
+func (a *integerRows) noteLeads(rows []poly.Poly[coeff.Int]) {
+	for waiting := (1<<len(rows) - 1) &^ a.Begun; waiting != 0; waiting &= waiting - 1 {
+		if row := bits.TrailingZeros32(waiting); !rows[row].IsZero() {
+			if a.Begun |= 1 << row; a.mirrors(rows[row]) {
+				a.Mirrored |= 1 << row
+			}
 		}
 	}
 }
@@ -48,14 +80,9 @@ func (a *integerRows) divide(rows []poly.Poly[coeff.Int], column monomial.ID, di
 	d, small := divisor.Small()
 	if a.rows > 1 && small && d < kernel.ShortDivisor && modulus == (coeff.Int{}) {
 		a.length = blocksFor(a.length) * kernel.Limbs
-		for filled := kernel.DivideLanes(digits[:a.length], int32(d), &a.rests); filled != 0; filled &= filled - 1 {
+		for filled := kernel.DivideLanes(digits[:a.length], int32(d), a.Mirrored, &a.rests); filled != 0; filled &= filled - 1 {
 			row := bits.TrailingZeros32(filled)
-			rest := int64(a.rests[row])
-			if 2*rest == d && a.mirrors(rows[row]) {
-				rest = -rest
-				digits[row]++
-			}
-			rows[row].Append(coeff.NewInt(rest), column)
+			rows[row].Append(coeff.NewInt(int64(a.rests[row])), column)
 		}
 		for a.length > 0 && [kernel.Limbs]int32(digits[a.length-kernel.Limbs:]) == [kernel.Limbs]int32{} {
 			a.length -= kernel.Limbs
@@ -107,6 +134,7 @@ func (a *integerRows) setNumber(row int, number []int64) {
 
 // A dividend is one number in digits, with room to divide it.
 type dividend struct {
+	loans                      // for its remainders
 	digits                     []int64
 	value, quotient, remainder big.Int
 }
@@ -122,7 +150,7 @@ func (a *dividend) divide(divisor coeff.Int) coeff.Int {
 	case d == 1 || len(a.digits) == 0:
 		return coeff.Int{}
 	case small && len(a.digits) <= 2:
-		value, _ := intOf(a.digits).Small()
+		value, _ := smallOf(a.digits)
 		q, r := coeff.SymmetricDivMod(value, d)
 		a.digits = carry(append(a.digits[:0], q))
 		return coeff.NewInt(r)
@@ -136,7 +164,7 @@ func (a *dividend) divide(divisor coeff.Int) coeff.Int {
 		a.digits = carry(a.digits)
 		return coeff.NewInt(r)
 	case len(a.digits)*digitBits+1 < divisor.BitLen():
-		remainder := intOf(a.digits)
+		remainder := a.intOf(a.digits)
 		a.digits = a.digits[:0]
 		return remainder
 	default:
@@ -159,8 +187,5 @@ func (a *dividend) divideLong(divisor coeff.Int) coeff.Int {
 		a.digits[0] += int64(sign)
 		a.digits = carry(a.digits)
 	}
-	if a.remainder.IsInt64() {
-		return coeff.NewInt(a.remainder.Int64())
-	}
-	return coeff.Integers{}.FromInt(&a.remainder)
+	return coeff.AdoptInt(a.take().Set(&a.remainder))
 }

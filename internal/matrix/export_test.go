@@ -12,6 +12,7 @@ import (
 // PlainRemainders reduces all rows through the domain's interface.
 func (m *Matrix[C]) PlainRemainders() (remainders []poly.Poly[C]) {
 	s := m.newSweep()
+	s.frontier = newFrontier(len(m.reducerOf))
 	s.cells = oneRow[C]{s, newPlainAccumulator(s, accumulator.NewPlain(m.Ring.Domain))}
 	remainders, _ = s.remainders(context.Background(), m.rows) // only the context can fail
 	return remainders
@@ -119,7 +120,7 @@ func (m *Matrix[C]) Layout() (lines []string) {
 
 // Successors is the number of reducers that can wait for another in a sweep over Z.
 func (m *Matrix[C]) Successors() (n int) {
-	for _, next := range m.successors() {
+	for _, next := range m.route().successors {
 		n += min(int(next.common), 1)
 	}
 	return n

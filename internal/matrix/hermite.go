@@ -69,7 +69,9 @@ func (m *Matrix[C]) Hermite(pivots []*Pivot[C], limits Limits) *Hermite[C] {
 		h.setPivot(p)
 	}
 	h.shared, h.limits, h.work, h.upToSign = len(pivots), limits, 0, true
-	h.width = min(max(limits.Width, 0), m.widest())
+	if h.width = min(limits.Width, SweepRows(m.Ring.Domain)); h.width <= 0 {
+		h.width = m.firstWidth()
+	}
 	h.cells.width() // forgets the numbers of earlier tasks
 	return h
 }

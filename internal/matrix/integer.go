@@ -5,7 +5,6 @@ import (
 
 	"staircase/internal/coeff"
 	"staircase/internal/kernel"
-	"staircase/internal/memory"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
@@ -20,10 +19,9 @@ import (
 // passes maxGrowth.
 type integerRows struct {
 	*sweep[coeff.Int]
-	*limbs      // during a sweep
-	rows    int // 1 or kernel.Limbs
-	ceiling int // no later product reaches this column
-	growth  int64
+	*limbs                            // during a sweep
+	rows    int                       // 1 or kernel.Limbs
+	ceiling int                       // no later product reaches this column
 	tops    [kernel.Limbs]monomial.ID // by row: its first column
 	longest int                       // product since width was asked
 
@@ -31,7 +29,6 @@ type integerRows struct {
 	padded   []int32
 	length   int // without the zeros on top
 	products kernel.Products
-	one      dividend
 	rests    [kernel.Limbs]int32
 }
 
@@ -48,12 +45,22 @@ const (
 // shortProduct, and mostLimbs in all columns, eight times the cells would leave the cache.
 const shortProduct, longProduct, mostLimbs = 4, 32, 1 << 18
 
-// widest is the most rows that a sweep can take.
-func (m *Matrix[C]) widest() int {
-	if _, ok := any(m.Ring.Domain).(coeff.Integers); ok {
+// SweepRows is the most rows that a sweep can take.
+func SweepRows[C any](domain coeff.Domain[C]) int {
+	if _, ok := any(domain).(coeff.Integers); ok {
 		return kernel.Limbs
 	}
 	return 1
+}
+
+// firstWidth is the rows of a sweep before any has shown how long the products are, or 0 if that
+// should be found out. They go side by side if the matrix is small and its rows are short.
+func (m *Matrix[C]) firstWidth() int {
+	if SweepRows(m.Ring.Domain) == 1 || longProduct*len(m.reducerOf) > mostLimbs ||
+		slices.ContainsFunc(m.rows, func(l multiple) bool { return len(m.sources[l.source].digits.planes) > 1 }) {
+		return 0
+	}
+	return kernel.Limbs
 }
 
 func (a *integerRows) width() int {
@@ -71,11 +78,10 @@ func (a *integerRows) open(rows int) {
 }
 
 func (a *integerRows) start() {
-	a.limbs, a.ceiling = a.matrix.limbs.take(func() *limbs { return new(limbs) }), len(a.reducerOf)
-	a.growth, a.tops = 0, [kernel.Limbs]monomial.ID{}
-	if a.use(1, a.ceiling); len(a.due) < a.ceiling {
-		a.due = memory.Room(a.due, a.ceiling)
-	}
+	a.limbs, a.ceiling = a.matrix.overZ.limbs.take(newLimbs), len(a.reducerOf)
+	a.tops = [kernel.Limbs]monomial.ID{}
+	a.Start(a.ceiling)
+	a.use(1, a.ceiling)
 }
 
 // room returns the digits of the numbers in hand, in some blocks and the one after those.
@@ -88,12 +94,20 @@ func (a *integerRows) room(blocks int) []int32 {
 
 func blocksFor(words int) int { return (words + kernel.Limbs - 1) / kernel.Limbs }
 
-// read takes a cell in hand.
-func (a *integerRows) read(column monomial.ID) {
-	blocks := len(a.blocks) + kernel.CarryRoom
-	digits := a.room(blocks)
-	*(*[kernel.Limbs]int32)(digits[blocks*kernel.Limbs:]) = [kernel.Limbs]int32{}
-	a.length = kernel.Carry(digits, a.blocks, uint32(column), a.rows)
+// nextInHand takes the next cell in hand that the kernel cannot reduce.
+func (a *integerRows) nextInHand(rows []poly.Poly[coeff.Int]) (monomial.ID, bool) {
+	blocks := len(a.Blocks) + kernel.CarryRoom
+	if digits := a.room(blocks); len(digits) != len(a.Digits) || &digits[0] != &a.Digits[0] {
+		a.Digits = digits // seldom, since writing a pointer is dear during a collection
+	}
+	a.noteLeads(rows)
+	column, more := a.Next(a.rows)
+	if len(a.Rests) > 0 {
+		a.takeRests(rows)
+	}
+	*(*[kernel.Limbs]int32)(a.Digits[blocks*kernel.Limbs:]) = [kernel.Limbs]int32{}
+	a.length, a.ceiling = a.Length, int(column)
+	return monomial.ID(column), more
 }
 
 func (a *integerRows) add(row int, factor coeff.Int, columns []monomial.ID, s *source[coeff.Int]) {
@@ -118,7 +132,7 @@ func (a *integerRows) add(row int, factor coeff.Int, columns []monomial.ID, s *s
 // a worker that is short of memory does without.
 func (a *integerRows) count(columns []monomial.ID, row *digitPlanes) {
 	planes := len(row.planes)
-	a.work += int64(len(columns)) * int64(planes) * int64(blocksFor(a.length+(min(planes, kernel.Terms)-1)*a.rows)) / productsForAWork
+	a.Products += len(columns) * planes * blocksFor(a.length+(min(planes, kernel.Terms)-1)*a.rows)
 }
 
 // subtract subtracts the numbers in hand times a row.
@@ -127,7 +141,7 @@ func (a *integerRows) subtract(columns []monomial.ID, row *digitPlanes) {
 		blocks := blocksFor(a.length)
 		a.grow(row.top)
 		a.reach(columns, blocks)
-		kernel.SubtractPlanes(&a.products, row.planes, a.padded[padding:][:blocks*kernel.Limbs], a.rows, a.blocks, columns, 0)
+		kernel.SubtractPlanes(&a.products, row.planes, a.padded[padding:][:blocks*kernel.Limbs], a.rows, a.Blocks, columns, 0)
 		return
 	}
 	for from := 0; from < len(row.planes); from += kernel.Terms {
@@ -143,45 +157,38 @@ func (a *integerRows) subtractPlanes(columns []monomial.ID, planes [][]int32, af
 	digits := a.room(blocks)[:blocks*kernel.Limbs]
 	clear(digits[a.length:])
 	a.reach(columns[:len(columns)-but], block+blocks)
-	kernel.SubtractPlanes(&a.products, planes, digits, a.rows, a.blocks[block:], columns, but)
+	kernel.SubtractPlanes(&a.products, planes, digits, a.rows, a.Blocks[block:], columns, but)
 }
 
 // reach prepares some blocks of some columns for products.
 func (a *integerRows) reach(columns []monomial.ID, blocks int) {
-	if blocks > len(a.blocks) {
+	if blocks > len(a.Blocks) {
 		a.use(blocks, a.ceiling)
 	}
-	if int(columns[0]) >= min(a.flooded, a.above) {
-		a.mark(columns)
-	}
+	kernel.Mark(&a.Descent, columns)
 }
 
 // grow comes before a row is taken.
 func (a *integerRows) grow(growth int64) {
-	if a.growth += growth; a.growth > maxGrowth {
+	if a.Growth += growth; a.Growth > maxGrowth {
 		a.carryAll()
-		a.growth = growth + 1
+		a.Growth = growth + 1
 	}
 }
 
 // carryAll leaves a digit in each limb, and no bundle with a term.
 func (a *integerRows) carryAll() {
-	for _, b := range slices.Backward(a.due[:min(a.ceiling+1, len(a.due))]) {
-		if b != nil {
-			a.advance(b, 0)
-		}
+	for _, b := range a.bundles {
+		a.advance(b, 0)
 	}
 	var digits []int32
-	for column, marked := range a.columns[:a.above] {
-		if marked == 0 {
-			continue
-		}
-		digits = slices.Grow(digits[:0], (len(a.blocks)+kernel.CarryRoom)*kernel.Limbs)
-		length := kernel.Carry(digits, a.blocks, uint32(column), a.rows)
+	for column := range a.Ahead {
+		digits = slices.Grow(digits[:0], (len(a.Blocks)+kernel.CarryRoom)*kernel.Limbs)
+		length := kernel.Carry(digits, a.Blocks, column, a.rows)
 		a.use(blocksFor(length), a.ceiling)
 		for k := range blocksFor(length) {
 			d := (*[kernel.Limbs]int32)(digits[k*kernel.Limbs : (k+1)*kernel.Limbs])
-			c := a.blocks.Cell(k, uint32(column))
+			c := a.Blocks.Cell(k, column)
 			c[0], c[1], c[2], c[3] = int64(d[0]), int64(d[1]), int64(d[2]), int64(d[3])
 			c[4], c[5], c[6], c[7] = int64(d[4]), int64(d[5]), int64(d[6]), int64(d[7])
 		}
@@ -198,32 +205,23 @@ func (a *integerRows) finish(heads []poly.Poly[coeff.Int], reduce bool) {
 		}
 		a.descend(rows, reduce)
 		for row, f := range rows {
-			if a.mirrors(f) {
-				for i, c := range f.Coefficients {
-					f.Coefficients[i] = coeff.Integers{}.Neg(c)
-				}
-			}
-			heads[row] = detached(f)
+			heads[row] = settled(f, a.mirrors(f))
 		}
-		a.blocks = a.blocks[:0]
-		a.matrix.limbs.give(a.limbs)
+		a.Blocks, a.one.lent = a.Blocks[:0], 0
+		a.matrix.overZ.limbs.give(a.limbs)
 	}
 	a.limbs, a.rows = nil, 1
 }
 
 // descend visits the columns from the highest down.
 func (a *integerRows) descend(rows []poly.Poly[coeff.Int], reduce bool) {
-	successors, longest := a.matrix.successors(), 0
-	for column, more := a.next(); more; column, more = a.next() {
-		b := a.due[column]
-		if b == nil && a.blank(column) {
-			if int(column) < a.flooded {
-				a.dropTo(a.pastBlanks(int(column)))
-			}
-			continue
-		}
-		a.read(column)
-		a.ceiling, a.work = int(column), a.work+int64(min(a.length, 1))*columnWork
+	route := a.matrix.route()
+	a.ReducerOf, a.Steps, a.Pivots, a.MostGrowth = a.reducerOf, route.steps, a.steps, maxGrowth
+	if !reduce || a.matrix.modulus != (coeff.Int{}) {
+		a.MostGrowth = -1
+	}
+	for column, more := a.nextInHand(rows); more; column, more = a.nextInHand(rows) {
+		b := a.takeDue(column)
 		at := a.reducerOf[column]
 		if at == none || !reduce {
 			a.keep(rows, column)
@@ -234,11 +232,11 @@ func (a *integerRows) descend(rows []poly.Poly[coeff.Int], reduce bool) {
 			a.divide(rows, column, s.lead)
 		}
 		var next successor
-		if own := a.matrix.reducerOf[column]; own != none && successors != nil {
-			next = successors[own]
+		if own := a.matrix.reducerOf[column]; own != none && len(route.successors) > 0 {
+			next = route.successors[own]
 		}
 		if planes := len(s.digits.planes); a.length > 0 && len(columns) > 0 {
-			longest = max(longest, a.length*planes)
+			a.Longest = max(a.Longest, a.length*planes)
 			a.count(columns, s.digits)
 			if b == nil && next.common == 0 || at != a.matrix.reducerOf[column] || planes > kernel.Terms/2 {
 				a.subtract(columns, s.digits)
@@ -247,9 +245,9 @@ func (a *integerRows) descend(rows []poly.Poly[coeff.Int], reduce bool) {
 			}
 		}
 		if b != nil {
-			a.due[column] = nil
 			a.postpone(b, next)
 		}
 	}
-	a.longest = max(a.longest, longest/a.rows)
+	a.longest, a.work = max(a.longest, a.Longest/a.rows), a.work+int64(a.Visits*columnWork+a.Products/productsForAWork)
+	a.ReducerOf, a.Steps, a.Pivots = nil, nil, nil
 }

@@ -105,7 +105,7 @@ func denseIntegers(rng *rand.Rand, ring *poly.Ring[coeff.Int], count int, degree
 func TestBundlesMatchPlainIntegers(t *testing.T) {
 	for seed, bits := range [][]int{{1}, {2, 9}, {29}, {3, 40, 70, 130}} {
 		rng, ring := rand.New(rand.NewPCG(uint64(seed), 7)), testkit.IntegerRing(testkit.Grevlex(3), 3, 0)
-		m := matrixOf(t, ring, denseIntegers(rng, ring, 12, 5, bits), denseIntegers(rng, ring, 3, []int32{7, 8, 13, 7}[seed], bits), 1)
+		m := matrixOf(t, ring, denseIntegers(rng, ring, 12, 8, bits), denseIntegers(rng, ring, 3, []int32{10, 11, 14, 10}[seed], bits), 1)
 		if m.Successors() == 0 {
 			t.Fatalf("%v bits: no reducer waits for another", bits)
 		}
@@ -113,15 +113,23 @@ func TestBundlesMatchPlainIntegers(t *testing.T) {
 	}
 }
 
+// Eight rows of short numbers stay within the kernel's descent, remainders and all.
+func TestDescentsMatchPlainIntegers(t *testing.T) {
+	for seed, bits := range [][]int{{1}, {2, 9}, {29}, {1, 40}} {
+		rng, ring := rand.New(rand.NewPCG(uint64(seed), 8)), testkit.IntegerRing(testkit.Grevlex(3), 3, 0)
+		sameRemainders(t, matrixOf(t, ring, denseIntegers(rng, ring, 8, 4, bits), denseIntegers(rng, ring, 19, 8, bits[:1]), 1))
+	}
+}
+
 // Audits compare the results of workers whose memory differs, and bundles need memory.
 func TestHermiteTasksEndAlikeWithoutBundles(t *testing.T) {
 	rng, ring := rand.New(rand.NewPCG(1, 7)), testkit.IntegerRing(testkit.Grevlex(3), 3, 0)
 	b, plan := basis.New(ring), matrix.Plan{Table: ring.Table}
-	for _, f := range denseIntegers(rng, ring, 12, 5, []int{2}) {
+	for _, f := range denseIntegers(rng, ring, 12, 8, []int{2}) {
 		b.Append(f, 0, basis.Live)
 	}
 	b.Share(0)
-	for _, f := range denseIntegers(rng, ring, 20, 7, []int{2}) {
+	for _, f := range denseIntegers(rng, ring, 20, 10, []int{2}) {
 		plan.Rows = append(plan.Rows, matrix.Row{Lead: f.Lead(), Element: b.Append(f, 1, basis.Input)})
 	}
 	var all []matrix.Steps[coeff.Int]

@@ -43,8 +43,9 @@ type Matrix[C any] struct {
 	schedule         func() *schedule // nil without a field
 	field            *linalg.Field    // nil unless the kernels serve the domain
 	// These serve sweeps over Z.
-	successors func() []successor
-	limbs      *spares[*limbs]
+	route  func() *route
+	routed *route // if it has been asked for
+	overZ  *integerSpares
 }
 
 const none = -1

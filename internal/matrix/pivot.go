@@ -3,6 +3,7 @@ package matrix
 import (
 	"slices"
 
+	"staircase/internal/coeff"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 )
@@ -28,6 +29,9 @@ func (m *Matrix[C]) newPivotSweep() *sweep[C] {
 
 // setPivot makes p the reducer of its lead monomial, for this sweep alone.
 func (s *sweep[C]) setPivot(p *Pivot[C]) {
+	if p.source.digits != nil {
+		s.steps = append(s.steps[:len(s.pivots)], stepOf(p.poly.Monomials[1:], any(&p.source).(*source[coeff.Int])))
+	}
 	s.reducerOf[p.poly.Lead()], s.pivots = int32(len(s.matrix.reducers)+len(s.pivots)), append(s.pivots, p)
 }
 

@@ -32,9 +32,10 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 	// Near the limit the basis may need the memory first.
 	if !b.fits(m.Ring.Table.Len() * (columnBytes + b.blockColumnBytes())) {
 		*m = Matrix[C]{}
-		b.limbs.take(func() *limbs { return nil })
+		b.overZ.limbs.take(func() *limbs { return nil })
 		return
 	}
+	b.overZ.keep(m.routed)
 	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, shifts: m.shifts, descent: m.descent, schedule: m.scheduled}
 	if withTable {
 		// Moving the table now makes a stray use of it fail, where it would else misread.

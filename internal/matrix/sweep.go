@@ -6,6 +6,7 @@ import (
 
 	"staircase/internal/accumulator"
 	"staircase/internal/coeff"
+	"staircase/internal/kernel"
 	"staircase/internal/monomial"
 	"staircase/internal/poly"
 	"staircase/internal/turn"
@@ -45,19 +46,21 @@ type sweep[C any] struct {
 	// reducerOf is the matrix's, or else a copy that numbers pivots after the reducers.
 	reducerOf []int32
 	pivots    []*Pivot[C]
-	work      int64 // products of words, roughly
+	steps     []kernel.Step // of the pivots, over Z
+	work      int64         // products of words, roughly
 	// upToSign lets a row with no head be replaced by its negative.
 	upToSign bool
 }
 
 func (m *Matrix[C]) newSweep() *sweep[C] {
-	s := &sweep[C]{matrix: m, reducerOf: m.reducerOf, frontier: newFrontier(len(m.reducerOf))}
+	s := &sweep[C]{matrix: m, reducerOf: m.reducerOf}
 	s.unit = m.newSource(m.Ring.Domain.One(), []C{m.Ring.Domain.One()})
 	s.loaded = m.newSource(m.Ring.Domain.One(), nil)
 	// The type of the coefficients does not tell: large prime fields share Int with Z.
 	switch domain := any(m.Ring.Domain).(type) {
 	case coeff.Integers:
 		s.cells = any(&integerRows{sweep: any(s).(*sweep[coeff.Int]), rows: 1}).(sweptRows[C])
+		return s
 	case *coeff.Prime:
 		s.cells = oneRow[C]{s, any(newPrimeAccumulator(any(s).(*sweep[uint32]), domain)).(sweptRow[C])}
 	case *coeff.WordPrime, *coeff.BigPrime:
@@ -65,6 +68,7 @@ func (m *Matrix[C]) newSweep() *sweep[C] {
 	default:
 		s.cells = oneRow[C]{s, newPlainAccumulator(s, accumulator.NewPlain(m.Ring.Domain))}
 	}
+	s.frontier = newFrontier(len(m.reducerOf))
 	return s
 }
 
@@ -128,7 +132,7 @@ func (m *Matrix[C]) sweepRows(ctx context.Context, start, end int) ([]poly.Poly[
 
 func (s *sweep[C]) remainders(ctx context.Context, rows []multiple) ([]poly.Poly[C], error) {
 	remainders := make([]poly.Poly[C], len(rows))
-	for done, width := 0, 1; done < len(rows); width = s.cells.width() {
+	for done, width := 0, min(max(s.matrix.firstWidth(), 1), s.cells.width()); done < len(rows); width = s.cells.width() {
 		if err := turn.Wait(ctx); err != nil {
 			return nil, err
 		}

@@ -25,7 +25,7 @@ type Builder[C any] struct {
 	fits     func(bytes int) bool // that many more, within the memory limit
 	spent    *spares[*space[C]]
 	dividers *spares[*divider[C]]
-	limbs    *spares[*limbs]
+	overZ    *integerSpares
 	planes   *planeCache
 	ranking  *monomial.Ranking // or nil
 	// highestOnly cuts each element down to its highest form.
@@ -39,7 +39,7 @@ type Builder[C any] struct {
 func NewBuilder[C any](b *basis.Basis[C]) *Builder[C] {
 	return &Builder[C]{
 		basis: b, field: fieldOf(b.Ring.Domain), threads: 1, fits: memory.Fits, ranking: monomial.NewRanking(b.Ring.Table),
-		spent: new(spares[*space[C]]), dividers: new(spares[*divider[C]]), limbs: new(spares[*limbs]), planes: new(planeCache),
+		spent: new(spares[*space[C]]), dividers: new(spares[*divider[C]]), overZ: new(integerSpares), planes: new(planeCache),
 		leastLegacy: leastLegacy, leastDescended: leastDescended,
 	}
 }
@@ -75,7 +75,7 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 			return m.scheduled
 		})
 	}
-	m.surveyed, m.successors, m.limbs = sync.OnceValue(m.survey), sync.OnceValue(m.findSuccessors), b.limbs
+	m.surveyed, m.route, m.overZ = sync.OnceValue(m.survey), sync.OnceValue(m.findRoute), b.overZ
 	return m, nil
 }
 

@@ -139,10 +139,14 @@ func (s *matrixStage[C]) stream(task int) uint64 {
 // for a pool of a hundred threads, and keeps their cost in messages out of sight.
 const mostTasks = 256
 
+// fewestSweeps is about the least number of tasks, for which rows give up sharing a sweep.
+const fewestSweeps = 8
+
 // cut divides the rows into tasks. The cut does not depend on the workers, so a
 // resumed round finds its saved tasks again.
 func (s *matrixStage[C]) cut() (tasks []matrix.RowsTask) {
-	rows, unit := len(s.plan.Rows), 1
+	rows := len(s.plan.Rows)
+	unit := min(matrix.SweepRows(s.basis.Ring.Domain), 1+rows/fewestSweeps)
 	if field := s.builder.Field(); field != nil {
 		unit = matrix.BlockRows(field)
 	}

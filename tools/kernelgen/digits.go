@@ -10,7 +10,7 @@ import (
 )
 
 // These repeat the constants of digits.go in package kernel.
-const limbs, digitBits, mostTerms, carryRoom = 8, 26, 8, 2
+const limbs, digitBits, mostTerms = 8, 26, 8
 
 // integers emits the routines for long integers.
 func integers() {
@@ -22,6 +22,8 @@ func integers() {
 	carryLimbs(1)
 	carryLimbs(limbs)
 	divideLanes()
+	descend(1)
+	descend(limbs)
 }
 
 // digits keeps the factors in registers. With enough of those a pass takes several blocks, which
@@ -111,35 +113,47 @@ func (p digitsPass) emit(span, lane int) {
 	JL(LabelRef(entry))
 }
 
-// carryLimbs needs the signed shift of AVX-512.
-func carryLimbs(numbers int) {
-	TEXT(fmt.Sprintf("limbs%dAVX512", numbers), NOSPLIT, "func(digits *int32, blocks **int64, count int, column uint32) int")
-	Pragma("noescape")
-	digits, blocks := Load(Param("digits"), GP64()), Load(Param("blocks"), GP64())
-	count, offset, at, length, word := Load(Param("count"), GP64()), GP64(), GP64(), GP64(), GP64()
-	MOVL(parameter("column"), offset.As32())
-	SHLQ(Imm(6), offset)
+// A carrier emits Carry for one count of numbers. It needs the signed shift of AVX-512.
+type carrier struct {
+	numbers    int
+	half, zero reg.VecVirtual
+}
+
+func broadcastWord(value uint64) reg.VecVirtual {
+	v, word := ZMM(), GP64()
+	MOVQ(U64(value), word)
+	VPBROADCASTQ(word, v)
+	return v
+}
+
+func newCarrier(numbers int) carrier {
+	c := carrier{numbers, broadcastWord(1 << (digitBits - 1)), ZMM()}
+	VPXORQ(c.half, c.half, c.zero)
+	return c
+}
+
+// carry uses up the count.
+func (c carrier) carry(digits, blocks, count, offset reg.Register) (length reg.GPVirtual) {
+	at, before := GP64(), [2]reg.VecVirtual{ZMM(), ZMM()}
+	length = GP64()
 	XORQ(at, at)
 	XORQ(length, length)
-	MOVQ(U32(1<<(digitBits-1)), word)
-	half, zero, before := ZMM(), ZMM(), [2]reg.VecVirtual{ZMM(), ZMM()}
-	VPBROADCASTQ(word, half)
-	for _, v := range []reg.VecVirtual{zero, before[0], before[1]} {
-		VPXORQ(half, half, v)
+	for _, v := range before {
+		VMOVDQA64(c.zero, v)
 	}
-	carry := func(limb reg.VecVirtual) {
-		for _, earlier := range before {
-			excess, moved := ZMM(), ZMM()
-			VPADDQ(half, limb, excess)
-			VPSRAQ(Imm(digitBits), excess, excess)
-			VPSLLQ(Imm(digitBits), excess, moved)
-			VPSUBQ(moved, limb, limb)
-			if numbers == 1 {
-				VALIGNQ(Imm(limbs-1), earlier, excess, earlier)
-			}
-			VPADDQ(earlier, limb, limb)
-			VMOVDQA64(excess, earlier)
+	pass := func(limb, earlier reg.VecVirtual) {
+		excess, moved := ZMM(), ZMM()
+		VPADDQ(c.half, limb, excess)
+		VPSRAQ(Imm(digitBits), excess, excess)
+		VPSLLQ(Imm(digitBits), excess, moved)
+		VPSUBQ(moved, limb, limb)
+		if c.numbers == 1 {
+			VALIGNQ(Imm(limbs-1), earlier, excess, earlier)
 		}
+		VPADDQ(earlier, limb, limb)
+		VMOVDQA64(excess, earlier)
+	}
+	put := func(limb reg.VecVirtual) {
 		packed, filled, top := YMM(), K(), GP64()
 		VPMOVQD(limb, packed)
 		VMOVDQU(packed, Mem{Base: digits, Index: at, Scale: 4})
@@ -153,70 +167,96 @@ func carryLimbs(numbers int) {
 	Label("block")
 	cell, limb := Mem{Base: pointerAt(Mem{Base: blocks, Index: at, Scale: 1}), Index: offset, Scale: 1}, ZMM()
 	VMOVDQU64(cell, limb)
-	VMOVDQU64(zero, cell)
-	carry(limb)
+	VMOVDQU64(c.zero, cell)
+	pass(limb, before[0])
+	pass(limb, before[1])
+	put(limb)
 	DECQ(count)
 	JNZ(LabelRef("block"))
-	for range carryRoom {
-		VMOVDQA64(zero, limb)
-		carry(limb)
+	// The two further blocks start as zeros, so a first pass only hands them the excess.
+	if c.numbers == 1 {
+		VALIGNQ(Imm(limbs-1), before[0], c.zero, before[0])
 	}
+	pass(before[0], before[1])
+	if put(before[0]); c.numbers == 1 {
+		VMOVDQU32(c.zero.AsY(), Mem{Base: digits, Index: at, Scale: 4})
+	} else {
+		put(before[1])
+	}
+	return length
+}
+
+func carryLimbs(numbers int) {
+	TEXT(fmt.Sprintf("limbs%dAVX512", numbers), NOSPLIT, "func(digits *int32, blocks **int64, count int, column uint32) int")
+	Pragma("noescape")
+	offset := GP64()
+	MOVL(parameter("column"), offset.As32())
+	SHLQ(Imm(6), offset)
+	length := newCarrier(numbers).carry(Load(Param("digits"), GP64()), Load(Param("blocks"), GP64()), Load(Param("count"), GP64()), offset)
 	Store(length, ReturnIndex(0))
 	VZEROUPPER()
 	RET()
 }
 
-// divideLanes is a long division in floating point, from the top digit down.
-func divideLanes() {
-	TEXT("divideAVX512", NOSPLIT, "func(digits *int32, count int, divisor int32, remainders *[8]int32) uint32")
-	Pragma("noescape")
-	digits, at, word := Load(Param("digits"), GP64()), Load(Param("count"), GP64()), GP64()
-	constant := func(x float64) reg.VecVirtual {
-		v := ZMM()
-		MOVQ(U64(math.Float64bits(x)), word)
-		VPBROADCASTQ(word, v)
-		return v
-	}
-	base, inverse, bias := constant(1<<digitBits), constant(1), constant(0.5)
-	divisor, rest, above, half, short := ZMM(), ZMM(), YMM(), YMM(), YMM()
-	MOVL(parameter("divisor"), word.As32())
+// divisions emits DivideLanes: a long division in floating point, from the top digit down.
+type divisions struct{ base, one, bias, half reg.VecVirtual }
+
+func newDivisions() divisions {
+	constant := func(x float64) reg.VecVirtual { return broadcastWord(math.Float64bits(x)) }
+	return divisions{constant(1 << digitBits), constant(1), constant(0.5), broadcastWord(1<<(digitBits-1) | 1<<(32+digitBits-1))}
+}
+
+// divide uses up the count of blocks. It returns the remainders, and a bit for each that is not zero.
+func (d divisions) divide(digits, quotients, at reg.Register, by, mirrored Mem) (remainders reg.VecVirtual, filled reg.GPVirtual) {
+	divisor, inverse, bias, rest, above, short, word := ZMM(), ZMM(), ZMM(), ZMM(), YMM(), YMM(), GP64()
+	MOVL(by, word.As32())
 	VPBROADCASTD(word.As32(), short)
 	VCVTDQ2PD(short, divisor)
-	VDIVPD(divisor, inverse, inverse)
-	DECL(word.As32())
-	SHRL(Imm(1), word.As32())
-	VPBROADCASTD(word.As32(), short)
+	VDIVPD(divisor, d.one, inverse)
+	lanes, minusOne := K(), YMM()
+	MOVL(mirrored, word.As32())
+	NOTL(word.As32())
+	KMOVW(word.As32(), lanes)
+	VMOVDQA32(short, minusOne)
+	VPTERNLOGD(Imm(0xff), minusOne, minusOne, minusOne)
+	VPADDD(minusOne, short, lanes, short)
+	VPSRLD(Imm(1), short, short)
 	VCVTDQ2PD(short, rest)
-	VADDPD(rest, bias, bias)
-	MOVL(U32(1<<(digitBits-1)), word.As32())
-	VPBROADCASTD(word.As32(), half)
+	VADDPD(rest, d.bias, bias)
 	VPXORQ(rest, rest, rest)
-	VPXORD(half, half, above)
+	VPXORD(short, short, above)
 	SHLQ(Imm(5), at)
 	Label("digit")
 	digit, quotient, low, excess := ZMM(), ZMM(), YMM(), YMM()
 	VCVTDQ2PD(Mem{Base: digits, Index: at, Scale: 1, Disp: -4 * limbs}, digit)
-	VFMADD213PD(digit, base, rest)
+	VFMADD213PD(digit, d.base, rest)
 	VADDPD(bias, rest, quotient)
 	VMULPD(inverse, quotient, quotient)
 	VRNDSCALEPD(Imm(9), quotient, quotient) // down
 	VFNMADD231PD(divisor, quotient, rest)
 	VCVTTPD2DQ(quotient, low)
-	VPADDD(half, low, excess)
+	VPADDD(d.half.AsY(), low, excess)
 	VPSRAD(Imm(digitBits), excess, excess)
 	VPADDD(excess, above, above)
-	VMOVDQU32(above, Mem{Base: digits, Index: at, Scale: 1})
+	VMOVDQU32(above, Mem{Base: quotients, Index: at, Scale: 1})
 	VPSLLD(Imm(digitBits), excess, excess)
 	VPSUBD(excess, low, above)
 	SUBQ(Imm(4*limbs), at)
 	JNZ(LabelRef("digit"))
-	VMOVDQU32(above, Mem{Base: digits})
-	filled := K()
+	VMOVDQU32(above, Mem{Base: quotients})
 	VCVTTPD2DQ(rest, short)
-	VMOVDQU32(short, Mem{Base: pointerAt(parameter("remainders"))})
-	VPTESTMD(short, short, filled)
-	KMOVW(filled, word.As32())
-	Store(word.As32(), ReturnIndex(0))
+	VPTESTMD(short, short, lanes)
+	KMOVW(lanes, word.As32())
+	return short, word
+}
+
+func divideLanes() {
+	TEXT("divideAVX512", NOSPLIT, "func(digits *int32, count int, divisor int32, mirrored uint32, remainders *[8]int32) uint32")
+	Pragma("noescape")
+	digits := Load(Param("digits"), GP64())
+	remainders, filled := newDivisions().divide(digits, digits, Load(Param("count"), GP64()), parameter("divisor"), parameter("mirrored"))
+	VMOVDQU32(remainders, Mem{Base: pointerAt(parameter("remainders"))})
+	Store(filled.As32(), ReturnIndex(0))
 	VZEROUPPER()
 	RET()
 }
