@@ -88,7 +88,9 @@ func (s *echelonStage[C]) combine(ctx context.Context, odds uint32) (rows int, e
 			next = s.newStretch(ctx, further, gain)
 		}
 		p, next = next, nil
-		p.expected = gain
+		if p.expected = gain; p.rows.End == all && s.plan.MostPivots > 0 {
+			p.expected = s.mostPivots() - s.echelon.Rank()
+		}
 	}
 }
 
@@ -171,7 +173,7 @@ const narrowFrom = 8
 // slot is likely to be enough. No more than left further rows are of any use.
 func (p *stretch[C]) narrow(slots, left int) bool {
 	wave := slots * kernel.NarrowLanes
-	return p.field.Bits() > narrowFrom && (p.waning || p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave)
+	return p.field.Bits() > narrowFrom && (p.waning || p.asked < wave && p.expected+2 <= wave || left+p.asked%(2*wave) <= wave || left <= kernel.NarrowLanes)
 }
 
 // Thinned blocks cannot end a stretch, so they cost it a narrow block at the end, and a pool a wave.
