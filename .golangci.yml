@@ -58,7 +58,7 @@ linters:
           list-mode: lax
           files: ["**/internal/{monomial,poly,accumulator}/**", "!$test"]
           deny: *ours
-          allow: [staircase/internal/parallel, staircase/internal/memory, staircase/internal/coeff, staircase/internal/monomial]
+          allow: [staircase/internal/parallel, staircase/internal/memory, staircase/internal/kernel, staircase/internal/coeff, staircase/internal/monomial]
         lists:
           list-mode: lax
           files: ["**/internal/{basis,syntax,hilbert}/**", "!$test"]

@@ -63,6 +63,14 @@ func assembly() []*routines {
 // gatherAssembly is assembly for Gather.
 func gatherAssembly() []gather { return []gather{gatherAVX2, gatherAVX512}[:len(assembly())] }
 
+// rankAssembly is assembly for MarkRanks and CountRanks.
+func rankAssembly() []rankSet {
+	if !cpu.X86.HasBMI2 || !cpu.X86.HasPOPCNT {
+		return nil
+	}
+	return []rankSet{{markRanksBMI2, countRanksBMI2}}
+}
+
 func byteAssembly() (sets []byteSet) {
 	if len(assembly()) > 0 {
 		sets = append(sets, byteSet{"AVX2", bytes1AVX2, bytes4AVX2})

@@ -6,6 +6,8 @@ func assembly() []*routines { return nil }
 
 func gatherAssembly() []gather { return nil }
 
+func rankAssembly() []rankSet { return nil }
+
 func byteAssembly() []byteSet { return nil }
 
 func machineAssembly() []machine { return nil }

@@ -6490,6 +6490,71 @@ after1:
 	VZEROUPPER
 	RET
 
+// func markRanksBMI2(ranks *uint32, indices *uint32, n int, keys *uint64, offset uint64, shares *uint32, cells *uint32)
+TEXT ·markRanksBMI2(SB), NOSPLIT, $0-56
+	MOVQ ranks+0(FP), AX
+	MOVQ indices+8(FP), CX
+	MOVQ n+16(FP), DX
+	MOVQ keys+24(FP), BX
+	MOVQ offset+32(FP), SI
+	MOVQ shares+40(FP), DI
+	MOVQ cells+48(FP), R8
+	LEAQ (AX)(DX*4), AX
+	LEAQ (CX)(DX*4), CX
+	NEGQ DX
+
+loop:
+	MOVL    (CX)(DX*4), R9
+	MOVQ    (BX)(R9*8), R9
+	ADDQ    SI, R9
+	MOVWLZX R9, R10
+	MOVL    (DI)(R10*4), R11
+	MOVL    R9, R10
+	SHRL    $0x10, R10
+	ADDL    262144(DI)(R10*4), R11
+	SHRQ    $0x20, R9
+	MOVWLZX R9, R10
+	ADDL    524288(DI)(R10*4), R11
+	SHRL    $0x10, R9
+	ADDL    786432(DI)(R9*4), R11
+	MOVL    R11, (AX)(DX*4)
+	MOVL    R11, R10
+	SHRL    $0x05, R10
+	MOVL    (R8)(R10*8), R9
+	BTSL    R11, R9
+	JCC     fresh
+	INCQ    DX
+	JNE     loop
+	RET
+
+fresh:
+	MOVL R9, (R8)(R10*8)
+	INCQ DX
+	JNE  loop
+	RET
+
+// func countRanksBMI2(ranks *uint32, n int, cells *uint32)
+// Requires: BMI2, POPCNT
+TEXT ·countRanksBMI2(SB), NOSPLIT, $0-24
+	MOVQ ranks+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ cells+16(FP), DX
+	LEAQ (AX)(CX*4), AX
+	NEGQ CX
+
+loop:
+	MOVL    (AX)(CX*4), BX
+	MOVL    BX, SI
+	SHRL    $0x05, SI
+	ANDL    $0x1f, BX
+	BZHIL   BX, (DX)(SI*8), BX
+	POPCNTL BX, BX
+	ADDL    4(DX)(SI*8), BX
+	MOVL    BX, (AX)(CX*4)
+	INCQ    CX
+	JNE     loop
+	RET
+
 // func surveyAVX2(src *uint32, n int, lanes *[2][8]uint32)
 // Requires: AVX, AVX2
 TEXT ·surveyAVX2(SB), NOSPLIT, $0-24

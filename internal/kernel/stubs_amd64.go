@@ -143,6 +143,12 @@ func gatherAVX2(sums *uint64, values *uint32, columns *uint32, coefficients *uin
 func gatherAVX512(sums *uint64, values *uint32, columns *uint32, coefficients *uint32, n int, bound uint64)
 
 //go:noescape
+func markRanksBMI2(ranks *uint32, indices *uint32, n int, keys *uint64, offset uint64, shares *uint32, cells *uint32)
+
+//go:noescape
+func countRanksBMI2(ranks *uint32, n int, cells *uint32)
+
+//go:noescape
 func surveyAVX2(src *uint32, n int, lanes *[2][8]uint32)
 
 //go:noescape

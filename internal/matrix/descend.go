@@ -66,11 +66,12 @@ func (x *expansion[C]) descend(ctx context.Context, plan Plan, starts []start, h
 	for _, s := range starts {
 		d.Add(s.rank)
 	}
-	rows, work := len(plan.Rows), workBetweenLooks
+	x.descending, x.work = true, workBetweenLooks
+	rows := len(plan.Rows)
 	all := memory.Room(m.reducers, rows)
 	for column, rank, more := d.Next(); more; column, rank, more = d.Next() {
-		if work += columnWork; work > workBetweenLooks {
-			if work = 0; turn.Wait(ctx) != nil {
+		if x.work += columnWork; x.work > workBetweenLooks {
+			if x.work = 0; turn.Wait(ctx) != nil {
 				return ctx.Err()
 			}
 		}
@@ -85,15 +86,12 @@ func (x *expansion[C]) descend(ctx context.Context, plan Plan, starts []start, h
 		if element == basis.None {
 			element = x.reducer(table, column)
 		}
+		if len(all) == cap(all) {
+			all = memory.Grow(all, 1)
+		}
 		if element != basis.None {
-			all = append(memory.Grow(all, 1), x.multiple(column, element))
+			all = append(all, x.multiple(column, element))
 		}
-		x.lendProducts(x.shifts)
-		for i := range x.shifts {
-			d.Shift(&x.shifts[i])
-			work += len(x.shifts[i].Monomials)
-		}
-		x.shifts = x.shifts[:0]
 	}
 	d.Finish()
 	x.renameColumns(d.Rename)

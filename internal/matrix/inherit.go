@@ -166,8 +166,9 @@ func (x *expansion[C]) replaceReducer(l *multiple, element basis.Index) {
 		*l = x.multiple(l.lead, element)
 		return
 	}
-	if l.source = x.use(element).source - 1; l.list != none {
-		x.extend(l, f)
+	u := x.use(element)
+	if l.source = u.source - 1; l.list != none {
+		x.extend(l, u)
 		return
 	}
 	x.stored += int(l.length)

@@ -1,6 +1,8 @@
 package matrix
 
 import (
+	"slices"
+
 	"staircase/internal/basis"
 	"staircase/internal/coeff"
 	"staircase/internal/monomial"
@@ -58,36 +60,56 @@ func (s *listSets[C]) find(support *poly.Support[C]) *listSet {
 
 // A use is what the multiples of one element have in common.
 type use struct {
-	source int32    // plus 1
-	lists  *listSet // of its support, or nil
+	source    int32         // plus 1
+	top       monomial.ID   // its lead
+	monomials []monomial.ID // of its tail
+	lists     *listSet      // of its support, or nil
 }
 
 // multiple returns the multiple of an element with a given lead.
 func (x *expansion[C]) multiple(lead monomial.ID, element basis.Index) multiple {
-	ring, f := x.basis.Ring, x.basis.At(element)
-	if ring.Algebra != nil {
-		return x.twistedMultiple(lead, f.Poly())
+	if x.basis.Ring.Algebra != nil {
+		return x.twistedMultiple(lead, x.basis.At(element).Poly())
 	}
 	u := x.use(element)
-	monomials := x.matrix.sources[u.source-1].monomials
-	l := multiple{lead: lead, length: int32(len(monomials)), source: u.source - 1, list: none}
+	l := multiple{lead: lead, length: int32(len(u.monomials)), source: u.source - 1, list: none}
 	if u.lists == nil {
-		l.columns, x.stored = x.allocate(len(monomials)), x.stored+len(monomials)
-		x.shifts = append(x.shifts, monomial.Shift{Products: x.matrix.chunks.at(l.columns, len(monomials)), Top: lead, Source: ring.Table, Lead: f.Lead(), Monomials: monomials})
+		l.columns, x.stored = x.allocate(len(u.monomials)), x.stored+len(u.monomials)
+		x.shift(&l, u, u.monomials)
 		return l
 	}
-	l.list = x.list(u.lists, x.multiplier(lead, f.Lead()))
+	l.list = x.list(u.lists, x.multiplier(lead, u.top))
 	shared := &x.lists[l.list]
-	l.columns = shared.columns.plus(int(shared.length - l.length))
-	x.extend(&l, f)
+	if l.columns = shared.columns.plus(int(shared.length - l.length)); shared.length-l.length < shared.reached {
+		x.extend(&l, u)
+	}
 	return l
+}
+
+// shift sees to the columns of a multiple for the first monomials of its tail. A search lets them wait.
+func (x *expansion[C]) shift(l *multiple, u *use, monomials []monomial.ID) {
+	products := x.matrix.chunks.at(l.columns, len(monomials))
+	if !x.descending {
+		x.shifts = append(x.shifts, monomial.Shift{Products: products, Top: l.lead, Source: x.basis.Ring.Table, Lead: u.top, Monomials: monomials})
+		return
+	}
+	if products == nil {
+		x.passing = slices.Grow(x.passing[:0], len(monomials))[:len(monomials)]
+		products = x.passing
+	}
+	x.matrix.descent.Shift(products, u.top, monomials)
+	x.work += len(monomials)
 }
 
 func (x *expansion[C]) use(element basis.Index) *use {
 	u := &x.uses[element]
-	if u.source != 0 {
-		return u
+	if u.source == 0 {
+		x.firstUse(u, element)
 	}
+	return u
+}
+
+func (x *expansion[C]) firstUse(u *use, element basis.Index) {
 	f := x.basis.At(element)
 	monomials, tail := f.Tail()
 	if x.highestOnly {
@@ -99,16 +121,15 @@ func (x *expansion[C]) use(element basis.Index) *use {
 		s.digits = x.planes.get(element, any(tail).([]coeff.Int), x.basis.Has)
 	}
 	x.matrix.sources = append(x.matrix.sources, s)
-	u.source = int32(len(x.matrix.sources))
+	u.source, u.top, u.monomials = int32(len(x.matrix.sources)), f.Lead(), monomials
 	if s := f.Support(); s != nil && !x.highestOnly {
 		u.lists = x.sets.find(s)
 	}
-	return u
 }
 
 // extend sees to the part of its list that only this multiple has needed so far.
-func (x *expansion[C]) extend(l *multiple, f *basis.Element[C]) {
-	shared, support := &x.lists[l.list], f.Support().Monomials
+func (x *expansion[C]) extend(l *multiple, u *use) {
+	shared, support := &x.lists[l.list], u.lists.monomials
 	start := shared.length - l.length
 	if start >= shared.reached {
 		return
@@ -120,7 +141,7 @@ func (x *expansion[C]) extend(l *multiple, f *basis.Element[C]) {
 		x.reach(x.matrix.chunks.at(shared.columns.plus(int(known)), int(shared.reached-known))...)
 	}
 	if start < shared.filled {
-		x.shifts = append(x.shifts, monomial.Shift{Products: x.matrix.chunks.at(l.columns, int(l.length)), Top: l.lead, Source: x.basis.Ring.Table, Lead: f.Lead(), Monomials: support[start:shared.filled]})
+		x.shift(l, u, support[start:shared.filled])
 		shared.filled = start
 	}
 	shared.reached = start

@@ -136,6 +136,9 @@ type expansion[C any] struct {
 	batch    []monomial.ID // those of them in hand
 	found    []basis.Index
 	shifts   []monomial.Shift // the columns that multiples still wait for
+
+	descending bool
+	work       int // of a descent, since it has looked at the context
 }
 
 func (b *Builder[C]) newExpansion(plan Plan, mayInherit bool) *expansion[C] {

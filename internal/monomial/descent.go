@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"staircase/internal/kernel"
 	"staircase/internal/memory"
 )
 
@@ -14,8 +15,8 @@ import (
 type Descent struct {
 	ranking *Ranking
 	keys    []uint64
-	shares  *laneShares
-	cells   []cell
+	shares  *kernel.RankShares
+	cells   []kernel.RankCell
 	table   *Table
 	degree  int32 // of the highest monomial
 
@@ -27,13 +28,7 @@ type Descent struct {
 	least     [mostRanked + 1]Rank // by variable: the least rank with the same sums from there on
 }
 
-// A cell stands for cellRanks ranks.
-type cell struct {
-	members uint32
-	below   ID // the members of all lower cells, once the descent is finished
-}
-
-const cellRanks = 32
+const cellRanks = kernel.CellRanks
 
 // DescentBytes is the memory of a Descent from some rank.
 func DescentBytes(highest Rank) int { return 8 * (int(highest)/cellRanks + 1) }
@@ -53,23 +48,12 @@ func (d *Descent) Start(r *Ranking, table, source *Table, highest ID) {
 }
 
 // Add adds a monomial below those that have been taken.
-func (d *Descent) Add(r Rank) { d.cells[r/cellRanks].members |= 1 << (r % cellRanks) }
+func (d *Descent) Add(r Rank) { d.cells[r/cellRanks].Members |= 1 << (r % cellRanks) }
 
-// Shift adds the products of a shift whose top was taken last, and whose source is the ranking's.
-// It writes their ranks, which Rename turns into IDs.
-func (d *Descent) Shift(s *Shift) {
-	keys, shares, cells, products := d.keys, d.shares, d.cells, s.Products[:len(s.Monomials)]
-	factor := d.key - keys[s.Lead]
-	_ = shares[0] // the check for nil, once
-	for i, m := range s.Monomials {
-		key := factor + keys[m]
-		r := shares[0][uint16(key)] + shares[1][uint16(key>>laneBits)] + shares[2][uint16(key>>(2*laneBits))] + shares[3][key>>(3*laneBits)]
-		products[i] = ID(r)
-		// Neighbours often share a cell, and each would wait for the other's store.
-		if c := &cells[r/cellRanks]; c.members&(1<<(r%cellRanks)) == 0 {
-			c.members |= 1 << (r % cellRanks)
-		}
-	}
+// Shift adds the multiples of some monomials of the ranking's table by the factor that takes a lead to the
+// monomial taken last. None is above the lead. It writes their ranks, which Rename turns into IDs.
+func (d *Descent) Shift(ranks []ID, lead ID, monomials []ID) {
+	kernel.MarkRanks(ranks, monomials, d.keys, d.key-d.keys[lead], d.shares, d.cells)
 }
 
 // Next takes the highest monomial that is left. Until Finish it has the returned ID in the table, which
@@ -79,16 +63,19 @@ func (d *Descent) Next() (_ ID, _ Rank, found bool) {
 		return One, 0, false
 	}
 	at := d.rank / cellRanks
-	members := d.cells[at].members & (1<<(d.rank%cellRanks) - 1)
+	members := d.cells[at].Members & (1<<(d.rank%cellRanks) - 1)
 	for members == 0 {
 		at--
-		members = d.cells[at].members
+		members = d.cells[at].Members
 	}
 	if d.moveTo(at*cellRanks + Rank(bits.Len32(members)-1)); d.rank == 0 {
 		return One, 0, true
 	}
 	t := d.table
-	t.words, t.hashes = memory.Grow(t.words, len(d.words)), append(memory.Grow(t.hashes, 1), d.hash)
+	if len(t.hashes) == cap(t.hashes) || len(t.words)+len(d.words) > cap(t.words) {
+		t.words, t.hashes = memory.Grow(t.words, len(d.words)), memory.Grow(t.hashes, 1)
+	}
+	t.hashes = append(t.hashes, d.hash)
 	for _, w := range d.words {
 		t.words = append(t.words, w)
 	}
@@ -128,8 +115,8 @@ func (d *Descent) moveTo(rank Rank) {
 func (d *Descent) Finish() {
 	t, below := d.table, 0
 	for i := range d.cells {
-		d.cells[i].below = ID(below)
-		below += bits.OnesCount32(d.cells[i].members)
+		d.cells[i].Below = uint32(below)
+		below += bits.OnesCount32(d.cells[i].Members)
 	}
 	slices.Reverse(t.hashes[1:])
 	for stride, i, j := t.layout.stride, 1, t.Len()-1; i < j; i, j = i+1, j-1 {
@@ -151,10 +138,4 @@ func (d *Descent) Final(m ID) ID {
 }
 
 // Rename follows Finish, and replaces the ranks of members by their IDs. Several goroutines may call it at once.
-func (d *Descent) Rename(ranks []ID) {
-	cells := d.cells
-	for i, r := range ranks {
-		c := cells[r/cellRanks]
-		ranks[i] = c.below + ID(bits.OnesCount32(c.members&^(math.MaxUint32<<(r%cellRanks))))
-	}
-}
+func (d *Descent) Rename(ranks []ID) { kernel.CountRanks(ranks, d.cells) }

@@ -54,7 +54,7 @@ func TestADescentSortsTheProductsThatItIsGiven(t *testing.T) {
 		got, products := source.Fork(), make([]monomial.ID, len(tail))
 		d.Start(ranking, got, source, top)
 		first, _, more := d.Next()
-		d.Shift(&monomial.Shift{Products: products, Lead: lead, Monomials: tail})
+		d.Shift(products, lead, tail)
 		for more {
 			_, _, more = d.Next()
 		}

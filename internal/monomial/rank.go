@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"staircase/internal/kernel"
 	"staircase/internal/memory"
 )
 
@@ -26,14 +27,12 @@ type Ranking struct {
 	binomials [][]uint32 // by variable and sum; MaxUint32 if they are larger
 
 	mu     sync.Mutex
-	shares *laneShares // for the degrees below filled
+	shares *kernel.RankShares // for the degrees below filled
 	filled int
 	keys   []uint64 // by monomial of the source; of no use from the degree radix on
 }
 
 const keyLanes, laneBits = 4, 16
-
-type laneShares [keyLanes][1 << laneBits]uint32
 
 // mostRanked variables leave a radix of 4. Under highestRadix every exponent fits the narrowest layout.
 const mostRanked, highestRadix = 32, 128
@@ -98,11 +97,11 @@ func (r *Ranking) Rank(table *Table, m ID) (_ Rank, ok bool) {
 
 // prepare returns the keys of all the source's monomials, and the shares up to a degree. What it
 // has returned before stays as it is.
-func (r *Ranking) prepare(degree int) ([]uint64, *laneShares) {
+func (r *Ranking) prepare(degree int) ([]uint64, *kernel.RankShares) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.shares == nil {
-		r.shares = new(laneShares)
+		r.shares = new(kernel.RankShares)
 	}
 	for ; r.filled <= degree; r.filled++ {
 		for first := 0; first < len(r.places); first += r.digits {

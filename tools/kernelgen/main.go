@@ -306,6 +306,7 @@ func main() {
 		}
 	}
 	gathers()
+	ranks()
 	survey()
 	prefetch()
 	byteFields()
