@@ -12,14 +12,14 @@ type Grid struct {
 	size    uint32
 }
 
-// A mesh is some variables of one word. Their exponents times their steps are the top 16 bits of two
-// products, one for the even bytes and one for the odd. Nothing carries into those, since the
-// exponents and the steps of several variables are at most mostPoints.
+// A mesh is some variables of one word. If fields are bytes, the sum of their exponents times their steps is the
+// top 16 bits of two products, one for the even bytes and one for the odd. Nothing carries into those, since
+// the exponents and the steps of several variables are at most mostPoints.
 type mesh struct {
-	highest, guard uint64 // as fields of the word
-	even, odd      uint64 // the steps, in the opposite order
-	word           int32
-	first          uint32 // of its points
+	highest   uint64 // as fields of the word
+	even, odd uint64 // the steps, in the opposite order
+	word      int32
+	first     uint32 // of its points
 }
 
 // An axis is one variable of a mesh.
@@ -39,13 +39,13 @@ const (
 // Points is room for those of one monomial.
 type Points [MostGridded]uint32
 
-// NewGrid returns the grid of some highest exponents, which fit the layout and 16 bits. The numbers of
+// NewGrid returns the grid of some highest exponents, which fit the layout. The numbers of
 // its points are multiples of spacing.
 func NewGrid(l *Layout, highest []int32, spacing int) *Grid {
 	g := &Grid{layout: l, spacing: uint32(spacing)}
 	for v := 0; v < len(highest); {
 		word, points := l.fields[v].word, uint32(1)
-		m := mesh{guard: l.guard[word], word: word, first: g.size}
+		m := mesh{word: word, first: g.size}
 		for ; v < len(highest) && l.fields[v].word == word && (points == 1 || points*uint32(highest[v]+1) <= mostPoints || highest[v] == 0); v++ {
 			if highest[v] == 0 {
 				continue
@@ -54,8 +54,8 @@ func NewGrid(l *Layout, highest []int32, spacing int) *Grid {
 			m.highest |= uint64(highest[v]) << shift
 			if step := uint64(points) << (48 - shift&^15); shift%16 != 0 {
 				m.odd |= step
-			} else if m.even |= step; l.width > 8 {
-				m.odd |= step << 8
+			} else {
+				m.even |= step
 			}
 			g.axes = append(g.axes, axis{v, len(g.meshes), uint32(highest[v]), points})
 			points *= uint32(highest[v] + 1)
@@ -72,23 +72,32 @@ func (g *Grid) Size() int { return int(g.size) }
 
 // Locate returns the point of a packed monomial in each mesh.
 func (g *Grid) Locate(room *Points, l *Layout, m []uint64) []uint32 {
-	meshes, points := g.meshes, room[:len(g.meshes)]
-	if l != g.layout {
-		for i := range meshes {
-			points[i] = meshes[i].first
-		}
-		for _, a := range g.axes {
-			points[a.mesh] += min(uint32(l.Exponent(m, a.variable)), a.highest) * a.step * g.spacing
-		}
+	points := room[:len(g.meshes)]
+	if l == g.layout && l.width == 8 {
+		locateBytes(points, g.meshes, m, g.spacing)
 		return points
 	}
-	const even = 0x00ff00ff00ff00ff
-	for i := range meshes {
-		x := &meshes[i]
-		cut := m[x.word] - l.excess(m[x.word], x.highest, x.guard)
-		points[i] = x.first + uint32((cut&even*x.even+cut>>8&even*x.odd)>>48)*g.spacing
+	for i := range points {
+		points[i] = g.meshes[i].first
+	}
+	for i := range g.axes {
+		a := &g.axes[i]
+		excess := l.Exponent(m, a.variable) - int32(a.highest)
+		points[a.mesh] += (a.highest + uint32(excess&(excess>>31))) * a.step * g.spacing
 	}
 	return points
+}
+
+func locateBytes(points []uint32, meshes []mesh, m []uint64, spacing uint32) {
+	const guard, even = 0x8080808080808080, 0x00ff00ff00ff00ff
+	points = points[:len(meshes)]
+	for i := range meshes {
+		x := &meshes[i]
+		w := m[x.word]
+		excess := (w | guard) - x.highest
+		w -= excess & (excess&guard - excess&guard>>7)
+		points[i] = x.first + uint32((w&even*x.even+w>>8&even*x.odd)>>48)*spacing
+	}
 }
 
 // Steps yields the pairs of points of which the second has one more of one variable. If each point takes
