@@ -36,17 +36,20 @@ func (t *Table) Excerpt(lists ...[]ID) *Table {
 	for _, list := range lists {
 		n += len(list)
 	}
-	stride, renamed := t.layout.stride, make([]ID, t.Len())
-	e := &Table{layout: t.layout, words: make([]uint64, n*stride), hashes: make([]uint64, 1, n), highest: t.highest, err: t.err}
+	e := &Table{layout: t.layout, highest: t.highest, err: t.err}
+	stride, renamed, next := t.layout.stride, make([]ID, t.Len()), One+1
+	words, hashes := make([]uint64, n*stride), make([]uint64, n)
 	for _, list := range lists {
 		for i, m := range list {
 			if m != One && renamed[m] == One {
-				renamed[m] = ID(e.Len())
-				copy(e.words[e.Len()*stride:], t.Words(m))
-				e.hashes = append(e.hashes, t.hashes[m])
+				for j, w := range t.Words(m) {
+					words[int(next)*stride+j] = w
+				}
+				renamed[m], hashes[next], next = next, t.hashes[m], next+1
 			}
 			list[i] = renamed[m]
 		}
 	}
+	e.words, e.hashes = words, hashes[:next]
 	return e
 }

@@ -4,12 +4,31 @@ package monomial
 // monomials[i], from source.
 func (t *Table) Multiples(dst []ID, multiplier ID, source *Table, monomials []ID) {
 	done := 0
-	if source.layout == t.layout {
+	if source.layout == t.layout && len(monomials) >= probedAtOnce && max(t.highest, t.Grade(multiplier)+source.highest) < t.layout.exactBelow {
+		done = t.probedMultiples(dst, multiplier, source, monomials)
+	} else if source.layout == t.layout {
 		done = t.packedMultiples(dst, t.Words(multiplier), t.hashes[multiplier], source, monomials)
 	}
 	for i := done; i < len(monomials); i++ {
 		dst[i] = t.wideProduct(multiplier, t.Import(source, monomials[i]))
 	}
+}
+
+// probedMultiples is packedMultiples for products that their hashes identify. Its cache misses overlap.
+func (t *Table) probedMultiples(dst []ID, multiplier ID, source *Table, monomials []ID) int {
+	t.index()
+	for start := 0; start < len(monomials); start += probedAtOnce {
+		end := min(start+probedAtOnce, len(monomials))
+		if t.probe(dst[start:end], t.hashes[multiplier], source.hashes, monomials[start:end]) != 0 {
+			continue
+		}
+		for i := start; i < end; i++ {
+			if dst[i] == Missing && t.packedMultiples(dst[i:], t.Words(multiplier), t.hashes[multiplier], source, monomials[i:i+1]) == 0 {
+				return i
+			}
+		}
+	}
+	return len(monomials)
 }
 
 // packedMultiples stops at the first product that overflows its fields, and

@@ -42,11 +42,15 @@ func NewTable(order Order, variables int, module bool) *Table {
 func newTable(l *Layout) *Table { return (&Table{layout: l}).start() }
 
 func (t *Table) start() *Table {
-	t.scratch = make([]uint64, t.layout.stride)
+	t.scratch = newScratch(t.layout.stride)
 	t.rehash(16)
 	t.intern(t.scratch)
 	return t
 }
+
+// newScratch takes whole cache lines. Each product is written there, and two tasks whose tables
+// shared a line took half as long again.
+func newScratch(words int) []uint64 { return make([]uint64, words, (words+7)&^7) }
 
 // Fork returns an empty table for the same ring. Import and Multiples carry
 // monomials between the forks of one table.
@@ -65,7 +69,7 @@ func (t *Table) Successor() *Table {
 	t.index()
 	next := *t
 	next.words, next.hashes = append(make([]uint64, 0, 2*len(t.words)), t.words...), append(make([]uint64, 0, 2*len(t.hashes)), t.hashes...)
-	next.scratch, t.slots = make([]uint64, len(t.scratch)), nil
+	next.scratch, t.slots = newScratch(len(t.scratch)), nil
 	return &next
 }
 
@@ -194,7 +198,7 @@ func (t *Table) Import(source *Table, m ID) ID {
 func (t *Table) widen() {
 	narrow, words := t.layout, t.words
 	t.layout = narrow.wider
-	t.words, t.scratch = make([]uint64, t.Len()*t.layout.stride), make([]uint64, t.layout.stride)
+	t.words, t.scratch = make([]uint64, t.Len()*t.layout.stride), newScratch(t.layout.stride)
 	var exponents []int32
 	for i := range t.Len() {
 		m := words[i*narrow.stride : (i+1)*narrow.stride]

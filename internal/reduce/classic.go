@@ -27,6 +27,7 @@ type divider[C any] struct {
 
 	terms  *termHeap[C] // the polynomial in hand
 	ended  *termHeap[C] // a machine's threads that have ended
+	leaves [2][]leaf[C] // room for those that it takes over
 	sugar  int64
 	origin Origin[C]
 	found  Outcome[C]
@@ -35,6 +36,7 @@ type divider[C any] struct {
 	own      []moraReducer // the steps that have joined Mora's reducers
 	covers   []moraReducer
 	divisors []basis.Index
+	products []monomial.ID
 	calls    int
 }
 
@@ -99,9 +101,22 @@ type shifted[C any] struct {
 
 // shift returns the multiple of a source that has a given lead monomial.
 func (d *divider[C]) shift(i basis.Index, lead monomial.ID) shifted[C] {
+	return d.shiftTo(i, d.ring.Table, lead, new([]monomial.ID))
+}
+
+// shiftTo is shift for a monomial of any table. The multiple may lie in some room, and last until that
+// is used again.
+func (d *divider[C]) shiftTo(i basis.Index, above *monomial.Table, lead monomial.ID, room *[]monomial.ID) shifted[C] {
 	table, f, sugar := d.source(i)
-	m := d.ring.Table.Quotient(d.ring.Table, lead, table, f.Lead())
-	g := shifted[C]{Poly: d.ring.Multiple(m, table, f), source: i, multiplier: m, sugar: sugar + d.ring.Table.Grade(m)}
+	m := d.ring.Table.Quotient(above, lead, table, f.Lead())
+	g := shifted[C]{source: i, multiplier: m, sugar: sugar + d.ring.Table.Grade(m)}
+	if d.ring.Algebra != nil {
+		g.Poly = d.ring.Multiple(m, table, f)
+	} else {
+		*room = slices.Grow((*room)[:0], f.Len())
+		g.Monomials, g.Coefficients = (*room)[:f.Len()], f.Coefficients
+		d.ring.Table.Multiples(g.Monomials, m, table, f.Monomials)
+	}
 	if d.Corner != nil {
 		above, _ := slices.BinarySearchFunc(g.Monomials[1:], d.corner, func(m, corner monomial.ID) int {
 			return cmp.Or(d.ring.Table.Compare(corner, m), -1)
@@ -280,6 +295,11 @@ func (d *divider[C]) wrap(c C, m monomial.ID) C {
 
 // divideBy reduces the term c*m by a source, and returns the remainder of c.
 func (d *divider[C]) divideBy(i basis.Index, c C, m monomial.ID) C {
+	return d.divideIn(i, c, d.ring.Table, m)
+}
+
+// divideIn is divideBy for a monomial of any table.
+func (d *divider[C]) divideIn(i basis.Index, c C, table *monomial.Table, m monomial.ID) C {
 	k, lead := d.domain, d.leadCoefficientOf(i)
 	if k.IsZero(c) {
 		return c
@@ -291,7 +311,7 @@ func (d *divider[C]) divideBy(i basis.Index, c C, m monomial.ID) C {
 	if k.IsZero(quotient) {
 		return c
 	}
-	g := d.shift(i, m)
+	g := d.shiftTo(i, table, m, &d.products)
 	if !k.Equal(g.LeadCoefficient(), lead) {
 		quotient, remainder = k.DivMod(c, g.LeadCoefficient())
 	}

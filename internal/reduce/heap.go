@@ -16,6 +16,7 @@ type termHeap[C any] struct {
 	heap []monomial.ID // the largest on top
 	// unordered says that only drain takes terms, so they are sorted then, all at once.
 	unordered bool
+	sorter    sorter
 	queued    []bool // by monomial
 	cells     accumulator.Cells[C]
 }
@@ -76,8 +77,8 @@ func (h *termHeap[C]) removeTop() monomial.ID {
 // drain empties the heap behind the terms of head, which it takes over.
 func (h *termHeap[C]) drain(head poly.Poly[C]) poly.Poly[C] {
 	if h.unordered {
-		h.ring.Table.SortDescending(h.heap)
-		return h.spillBehind(head)
+		h.sorter.sort(h.ring.Table, h.heap, h.queued)
+		return h.spill(head)
 	}
 	for c, m, found := h.pop(); found; c, m, found = h.pop() {
 		head.Append(c, m)
@@ -85,10 +86,8 @@ func (h *termHeap[C]) drain(head poly.Poly[C]) poly.Poly[C] {
 	return head
 }
 
-// spill empties an unordered heap, and leaves its terms in any order.
-func (h *termHeap[C]) spill() poly.Poly[C] { return h.spillBehind(poly.Poly[C]{}) }
-
-func (h *termHeap[C]) spillBehind(head poly.Poly[C]) poly.Poly[C] {
+// spill empties the heap in the order in which it lies.
+func (h *termHeap[C]) spill(head poly.Poly[C]) poly.Poly[C] {
 	head.Monomials, head.Coefficients = slices.Grow(head.Monomials, len(h.heap)), slices.Grow(head.Coefficients, len(h.heap))
 	for _, m := range h.heap {
 		if c := h.cells.Take(m); !h.ring.Domain.IsZero(c) {

@@ -55,12 +55,22 @@ const (
 // Machine runs some threads of a dividend (Algorithm 23): all to their ends, or a part
 // for its first steps. See advance for the outcome.
 func (v *Division[C]) Machine(ctx context.Context, p Threads) (Outcome[C], error) {
-	d := v.newDivider(ctx)
-	leaves := termsOf(d.expand(p.Dividend), p)
-	if p.Count > 1 {
-		return d.advance(leaves, firstSteps)
+	d := v.takeMachine(ctx)
+	if p.Count == 1 {
+		return d.advance(d.expand(p.Dividend), toTheEnds)
 	}
-	return d.advance(leaves, toTheEnds)
+	var part poly.Poly[C]
+	if x := d.Dividends[p.Dividend]; x.Kind == WholeElement { // whose other terms need no look
+		table, f, _ := d.source(x.First)
+		part = termsOf(f, p)
+		for j, m := range part.Monomials {
+			d.step(part.Coefficients[j], table, m)
+		}
+		part = d.terms.drain(poly.Poly[C]{})
+	} else {
+		part = termsOf(d.expand(p.Dividend), p)
+	}
+	return d.pause(d.advance(part, firstSteps))
 }
 
 // Advance runs the threads at some leaves, which are the sum of batches of one polynomial, for
@@ -68,20 +78,20 @@ func (v *Division[C]) Machine(ctx context.Context, p Threads) (Outcome[C], error
 // outcome is an Excerpt.
 func (v *Division[C]) Advance(ctx context.Context, leaves []poly.Batch[C], apart bool) (Outcome[C], error) {
 	// One step meets mostly the monomials of the last, so a table serves many.
-	d := v.takeDivider(ctx)
-	d.terms.unordered = true
-	for _, batch := range leaves {
-		if f := batch.Polys[0]; !f.IsZero() {
-			own := make([]monomial.ID, f.Len())
-			d.ring.Table.Shift(own, d.ring.Table.Import(batch.Table, f.Lead()), batch.Table, f.Lead(), f.Monomials)
-			d.terms.add(d.domain.One(), poly.Poly[C]{Monomials: own, Coefficients: f.Coefficients})
-		}
+	d := v.takeMachine(ctx)
+	leaves = inOneLayout(d.ring, leaves)
+	for _, l := range d.leavesOf(leaves) {
+		d.step(l.coefficient, leaves[l.batch].Table, l.monomial)
 	}
 	work := int64(stretch)
 	if apart {
 		work = oneStep
 	}
-	outcome, err := d.advance(d.terms.spill(), work)
+	return d.pause(d.advance(d.terms.drain(poly.Poly[C]{}), work))
+}
+
+// pause keeps a divider for a later task, and gives its outcome a table of its own.
+func (d *divider[C]) pause(outcome Outcome[C], err error) (Outcome[C], error) {
 	if err != nil || d.err != nil {
 		return outcome, err
 	}
@@ -90,46 +100,52 @@ func (v *Division[C]) Advance(ctx context.Context, leaves []poly.Batch[C], apart
 		lists = append(lists, step.Monomials)
 	}
 	outcome.Table = outcome.Table.Excerpt(lists...)
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	v.idle = append(v.idle, d)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.idle = append(d.idle, d)
 	return outcome, nil
 }
 
-func (v *Division[C]) takeDivider(ctx context.Context) *divider[C] {
+func (v *Division[C]) takeMachine(ctx context.Context) *divider[C] {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if len(v.idle) == 0 {
-		return v.newDivider(ctx)
+		d := v.newDivider(ctx)
+		d.ended = newTermHeap(d.ring)
+		d.terms.unordered, d.ended.unordered = true, true
+		return d
 	}
 	d := v.idle[len(v.idle)-1]
 	v.idle, d.ctx, d.found = v.idle[:len(v.idle)-1], ctx, Outcome[C]{}
 	return d
 }
 
-// advance lets all threads take each step together, and leaves on one monomial go on as
+// advance lets all threads take each step together until the task has done some work, and leaves on one monomial go on as
 // one: apart, their number would grow exponentially with the depth. The first step of the
 // outcome is the sum of the threads that have ended. If some have not, their leaves
 // follow as Unfinished.
 func (d *divider[C]) advance(leaves poly.Poly[C], work int64) (Outcome[C], error) {
-	if d.ended == nil {
-		d.ended = newTermHeap(d.ring)
-	}
-	irreducible := d.ended
-	d.terms.unordered, irreducible.unordered = true, true
-	for end := d.found.Work + work; !leaves.IsZero() && !d.failed() && d.found.Work < end; leaves = d.terms.drain(poly.Poly[C]{}) {
+	for ; !leaves.IsZero() && !d.failed() && d.found.Work < work; leaves = d.terms.drain(poly.Poly[C]{}) {
 		for j, m := range leaves.Monomials {
-			if i := d.threadReducer(d.ring.Table, m); i != basis.None && !d.failed() {
-				d.divideBy(i, leaves.Coefficients[j], m)
-			} else {
-				irreducible.add(d.domain.One(), leaves.Terms(j, j+1))
-			}
+			d.step(leaves.Coefficients[j], d.ring.Table, m)
 		}
 	}
-	if d.emit(irreducible.drain(poly.Poly[C]{}), Remainder); !leaves.IsZero() {
+	if d.emit(d.ended.drain(poly.Poly[C]{}), Remainder); !leaves.IsZero() {
 		d.emit(leaves, Unfinished)
 	}
 	return d.outcome()
+}
+
+// step substitutes for one leaf, or ends its thread.
+func (d *divider[C]) step(c C, table *monomial.Table, m monomial.ID) {
+	if d.failed() {
+		return
+	}
+	if i := d.threadReducer(table, m); i != basis.None {
+		d.divideIn(i, c, table, m)
+	} else {
+		d.ended.add(d.domain.One(), d.ring.Term(c, d.ring.Table.Import(table, m)))
+	}
 }
 
 // A threadGraph has a vertex for each monomial that a thread of some dividend can

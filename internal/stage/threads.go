@@ -52,7 +52,7 @@ const handLeaves = 128
 // runsInAHand is how many runs of neighbouring leaves a task gets. Neighbours lead to the same
 // monomials, so long runs merge early and stay in the cache. Several even out the work.
 // Their ends are drawn from samplesInARun leaves each.
-const runsInAHand, samplesInARun = 32, 16
+const runsInAHand, samplesInARun = 12, 32
 
 // deal cuts all lists of leaves at the same monomials, and deals the runs out in turn. The task
 // merges them, so no monomial of a step is expanded twice, and the coordinator reads few.
