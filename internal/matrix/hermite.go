@@ -111,12 +111,13 @@ func (h *Hermite[C]) sweepSome(rows int, load func(row int) (head poly.Poly[C]))
 	return h.swept
 }
 
-// InsertRows inserts the matrix's rows from start up to end.
+// InsertRows inserts the matrix's rows whose turns go from start up to end.
 func (h *Hermite[C]) InsertRows(ctx context.Context, start, end int) (Steps[C], error) {
 	if start < 0 || start >= end || end > len(h.matrix.rows) {
 		return Steps[C]{}, ErrTask
 	}
-	return h.insert(ctx, end-start, func(row, item int) { h.loadMultiple(row, &h.matrix.rows[start+item]) })
+	turns := h.matrix.turns()[start:end]
+	return h.insert(ctx, len(turns), func(row, item int) { h.loadMultiple(row, &h.matrix.rows[turns[item]]) })
 }
 
 // Insert inserts polynomials in the matrix's columns.

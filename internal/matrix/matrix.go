@@ -43,6 +43,7 @@ type Matrix[C any] struct {
 	schedule         func() *schedule // nil without a field
 	field            *linalg.Field    // nil unless the kernels serve the domain
 	// These serve sweeps over Z.
+	turns  func() []int32
 	route  func() *route
 	routed *route // if it has been asked for
 	overZ  *integerSpares

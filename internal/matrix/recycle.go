@@ -40,8 +40,10 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 	if withTable {
 		// Moving the table now makes a stray use of it fail, where it would else misread.
 		*s.columns, *m.Ring.Table, s.legacy = *m.Ring.Table, monomial.Table{}, m.legacy
-	} else if len(m.hermites.idle) > 0 {
+	} else if len(m.hermites.idle) > 0 && m.legacy != nil {
 		s.columns, s.legacy = m.Ring.Table.Successor(), m.legacy // the pivots of a Hermite form are only read
+	} else if len(m.hermites.idle) > 0 {
+		s.columns = m.Ring.Table.RoomyFork()
 	}
 	b.spent.give(s)
 	*m = Matrix[C]{}

@@ -76,6 +76,7 @@ func (b *Builder[C]) Build(ctx context.Context, plan Plan) (*Matrix[C], error) {
 		})
 	}
 	m.surveyed, m.route, m.overZ = sync.OnceValue(m.survey), sync.OnceValue(m.findRoute), b.overZ
+	m.turns = sync.OnceValue(m.findTurns)
 	return m, nil
 }
 

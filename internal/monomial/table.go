@@ -63,6 +63,11 @@ func (t *Table) ForkOver(spent *Table) *Table {
 	return fork.start()
 }
 
+// RoomyFork is Fork with room for half as many monomials again as t has, though not for their index.
+func (t *Table) RoomyFork() *Table {
+	return (&Table{layout: t.layout, words: make([]uint64, 0, len(t.words)*3/2), hashes: make([]uint64, 0, len(t.hashes)*3/2)}).start()
+}
+
 // Successor returns a copy with room to grow. It takes the index, so t can still
 // be a source of monomials, but none can be found in it or added to it.
 func (t *Table) Successor() *Table {
