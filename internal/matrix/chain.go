@@ -46,7 +46,7 @@ func (c *chains[C]) open(b *basis.Basis[C], table *monomial.Table, column monomi
 			c.variables = append(c.variables, v)
 		}
 	}
-	for i := range b.EachDivisor(table, column) {
+	for i := range b.SiftDivisors(table, column) {
 		c.links = append(c.links, c.link(i))
 	}
 }

@@ -21,6 +21,10 @@ import (
 // over as one term does in a search. Up to mostRanks the bits take 64 MB.
 const leastDescended, ranksForATerm, mostRanks = 1 << 12, 256, 1 << 28
 
+// Once those tables exist, leastRedescended terms will do where rows are swept. The last rounds
+// over Z have a few rows with a large matrix.
+const leastRedescended = 1 << 7
+
 // A start is a row or a pivot of a plan.
 type start struct {
 	rank    monomial.Rank
@@ -38,7 +42,7 @@ func (b *Builder[C]) starts(plan Plan) (all []start, highest monomial.ID) {
 	for _, row := range rows {
 		terms += b.basis.At(row.Element).Len()
 	}
-	if terms < b.leastDescended {
+	if terms < b.leastDescended && (b.field != nil || terms < leastRedescended || !b.ranking.Prepared()) {
 		return nil, 0
 	}
 	all = make([]start, len(rows))

@@ -95,6 +95,13 @@ func (r *Ranking) Rank(table *Table, m ID) (_ Rank, ok bool) {
 	return Rank(rank), rank < math.MaxUint32
 }
 
+// Prepared reports whether a Descent has had the tables made.
+func (r *Ranking) Prepared() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.shares != nil
+}
+
 // prepare returns the keys of all the source's monomials, and the shares up to a degree. What it
 // has returned before stays as it is.
 func (r *Ranking) prepare(degree int) ([]uint64, *kernel.RankShares) {
