@@ -14,6 +14,7 @@ import (
 
 	"staircase"
 	"staircase/internal/checkpoint"
+	"staircase/internal/coeff"
 	"staircase/internal/job"
 	"staircase/internal/process"
 	"staircase/internal/route"
@@ -141,6 +142,9 @@ func (c *computation) begin(j *job.Job) (task.Env, error) {
 	}
 	if saved := j.Log.Summary(); saved.Commits > 1 {
 		c.app.logger.Info("continuing from a checkpoint", "path", saved.Path, "rounds", saved.Progress.Rounds)
+	}
+	if j.Problem.Spec().Coefficients.Base == coeff.BaseIntegers {
+		process.ExpectPointers()
 	}
 	s, err := c.session.start(c.app, j.Name, j.Ring, j.Log.Summary)
 	if err != nil {

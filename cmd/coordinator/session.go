@@ -87,9 +87,8 @@ type session struct {
 	stopPage func() error
 }
 
-// fitAfter spares a short run the millisecond or two that fitRuntime takes. Few runs collect
-// any garbage before then.
-const fitAfter = 30 * time.Millisecond
+// fitAfter keeps the two to five milliseconds that fitRuntime takes to a fiftieth of a run.
+const fitAfter = 200 * time.Millisecond
 
 // fitRuntime suits the Go runtime to the number of threads.
 func (f *sessionFlags) fitRuntime() {

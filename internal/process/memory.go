@@ -7,20 +7,27 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync/atomic"
 	"time"
 
 	"staircase/internal/process/hugeheap"
 )
 
 const (
-	// leastHeadroom is the garbage allowed between collections of a small heap. A run starts
-	// with firstHeadroom, and each collection adds as much as can be touched for the first time
+	// The first collection takes about five milliseconds, most of them in faults, and waits for a heap
+	// of firstHeap. Where all coefficients hold pointers it takes twice as long.
+	firstHeap, firstPointedHeap = 16 << 20, 32 << 20
+	// leastHeadroom is the garbage allowed between collections of a small heap. A run goes on
+	// with secondHeadroom, and each collection adds as much as can be touched for the first time
 	// at the same cost. So a short run stays small, and a long one collects seldom.
-	leastHeadroom, firstHeadroom, headroomStep = 24 << 20, 16 << 20, 2 << 20
+	leastHeadroom, secondHeadroom, headroomStep = 24 << 20, 10 << 20, 2 << 20
 	// smallestHeap is the runtime's own least heap at GOGC=100.
 	smallestHeap   = 4 << 20
 	memoryInterval = 50 * time.Millisecond
 )
+
+// awaitsFirst holds from TuneCollector to the first collection that it paces.
+var awaitsFirst atomic.Bool
 
 // TuneCollector paces the collector for a heap of few, large, pointer-free
 // slices, unless GOGC is set. A collection costs in proportion to the memory that
@@ -30,11 +37,21 @@ const (
 func TuneCollector() {
 	runtime.MemProfileRate = 0 // nothing reads those samples, and each walks a stack through cold pages
 	if os.Getenv("GOGC") == "" {
-		pace(firstHeadroom)
+		debug.SetGCPercent(100 * firstHeap / smallestHeap)
+		awaitsFirst.Store(true)
+		paceNext(secondHeadroom)
+	}
+}
+
+// ExpectPointers follows TuneCollector, and says that the heap will be full of them.
+func ExpectPointers() {
+	if awaitsFirst.Load() {
+		debug.SetGCPercent(100 * firstPointedHeap / smallestHeap)
 	}
 }
 
 func pace(least uint64) {
+	awaitsFirst.Store(false)
 	live, scanned := readMetrics("/gc/heap/live:bytes", "/gc/scan/heap:bytes")
 	live = max(live, smallestHeap)
 	headroom := max(least, live/6+2*min(scanned, live/2))
@@ -42,10 +59,12 @@ func pace(least uint64) {
 	if debug.SetMemoryLimit(-1) == math.MaxInt64 { // a limit would count the address space
 		hugeheap.Expect(live + headroom)
 	}
-	// The next collection frees this object, and so calls pace again. A cleanup would wait with one
-	// processor, and be lost if GOMAXPROCS took that away.
-	runtime.SetFinalizer(new([32]byte), func(*[32]byte) { pace(min(least+headroomStep, leastHeadroom)) })
+	paceNext(min(least+headroomStep, leastHeadroom))
 }
+
+// paceNext makes an object that the next collection frees. A cleanup would wait with one
+// processor, and be lost if GOMAXPROCS took that away.
+func paceNext(least uint64) { runtime.SetFinalizer(new([32]byte), func(*[32]byte) { pace(least) }) }
 
 func readMetrics(first, second string) (uint64, uint64) {
 	samples := []metrics.Sample{{Name: first}, {Name: second}}
