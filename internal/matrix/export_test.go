@@ -125,3 +125,6 @@ func (m *Matrix[C]) Successors() (n int) {
 	}
 	return n
 }
+
+// Turns returns the rows in the order of their insertion.
+func (m *Matrix[C]) Turns() []int32 { return m.turns() }

@@ -15,7 +15,7 @@ func TestThePaceOutlastsLostProcessors(t *testing.T) {
 	const unpaced = 77777
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	percent := []metrics.Sample{{Name: "/gc/gogc:percent"}}
-	pace(firstHeadroom)
+	pace(secondHeadroom)
 	for trial := range 60 {
 		// Processors go while a collection sweeps.
 		runtime.GOMAXPROCS(4)
