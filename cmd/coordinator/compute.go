@@ -151,7 +151,7 @@ func (c *computation) begin(j *job.Job) (task.Env, error) {
 		return task.Env{}, errors.Join(err, j.Log.Abandon())
 	}
 	c.job, c.workers = j, s
-	j.Log.CommitEarlyWhen(s.pool.Resting)
+	j.Log.WriteAheadWhen(s.pool.Resting)
 	return s.env, nil
 }
 

@@ -15,7 +15,20 @@ const aheadBytes = 16 << 20
 // restBytes is that of one while the run rests. It may have to go on at any time.
 const restBytes = aheadBytes / 2
 
-// OfferAhead implements task.EagerLog. It takes effect under CommitEarlyWhen.
+// restPoll is how often the log asks whether the run rests.
+const restPoll = 20 * time.Millisecond
+
+// WriteAheadWhen lets the log write ahead of its commits whenever resting says so. An optional
+// checkpoint has no last commit to keep small, and stays as it is.
+func (l *Log) WriteAheadWhen(resting func() bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !l.policy.Optional {
+		l.resting = resting
+	}
+}
+
+// OfferAhead implements task.EagerLog. It takes effect under WriteAheadWhen.
 func (l *Log) OfferAhead(collect func(bytes int) []task.Change) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -32,7 +45,7 @@ func (l *Log) OfferAhead(collect func(bytes int) []task.Change) {
 func (l *Log) goAhead(resting func() bool) {
 	for l.stepAhead(resting()) {
 		if !resting() {
-			time.Sleep(earlyPoll)
+			time.Sleep(restPoll)
 		}
 	}
 }

@@ -71,7 +71,7 @@ func TestChangesGoAheadWhileTheRunRestsAndAreNoCommit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		log, left := freshLog(t), 3
 		var resting atomic.Bool
-		log.CommitEarlyWhen(resting.Load)
+		log.WriteAheadWhen(resting.Load)
 		before := log.Summary().State
 		expect := func(records int, when string) {
 			time.Sleep(time.Second)

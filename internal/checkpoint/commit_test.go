@@ -5,9 +5,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"runtime"
-	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -60,27 +58,4 @@ func TestCommitCopiesItsWorkOnce(t *testing.T) {
 	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > size*5/4 {
 		t.Errorf("a commit of %d bytes allocates %d", size, after.TotalAlloc-before.TotalAlloc)
 	}
-}
-
-func TestEarlyCommitWaitsForMuchWorkAndForRest(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		log := freshLog(t)
-		var resting atomic.Bool
-		log.CommitEarlyWhen(resting.Load)
-		expect := func(commits uint64, when string) {
-			time.Sleep(time.Minute)
-			if synctest.Wait(); log.Summary().Commits != commits {
-				t.Errorf("%d commits %s", log.Summary().Commits, when)
-			}
-		}
-		must(t, log.Offer("", func() []task.Change { return []task.Change{{Key: "k"}} }))
-		resting.Store(true)
-		log.Weigh(earlyBytes - 1)
-		expect(1, "with little unsaved")
-		resting.Store(false)
-		log.Weigh(1)
-		expect(1, "while the coordinator is busy")
-		resting.Store(true)
-		expect(2, "once it rests")
-	})
 }

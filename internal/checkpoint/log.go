@@ -38,8 +38,6 @@ type Log struct {
 	// holder changes file.
 	committing sync.Mutex
 
-	rests uint16 // a bit for each look at resting; only the timer's goroutine uses it
-
 	// The file has readers or one writer. Readers go first, so that a visit may
 	// call Read again.
 	mu      sync.Mutex
@@ -53,7 +51,6 @@ type Log struct {
 	offered  uint64
 	progress task.Progress
 	due      time.Time
-	unsaved  int64 // bytes, as far as Weigh was told
 	resting  func() bool
 	ahead    *func(bytes int) []task.Change // set while goAhead runs
 	timer    *time.Timer                    // set while a commit is scheduled or under way
@@ -141,7 +138,7 @@ func (l *Log) schedule() {
 	if l.timer != nil || l.closed || l.err != nil || len(l.offers) == 0 {
 		return
 	}
-	l.timer = time.AfterFunc(l.wait(), func() {
+	l.timer = time.AfterFunc(time.Until(l.due), func() {
 		if l.isDue() {
 			if err := l.Commit(); err != nil && l.policy.Optional {
 				l.policy.Logger.Warn("going on without a checkpoint", "cause", err)
@@ -152,6 +149,13 @@ func (l *Log) schedule() {
 		l.timer = nil
 		l.schedule()
 	})
+}
+
+// isDue is false if another commit has begun since the timer was set.
+func (l *Log) isDue() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return !time.Now().Before(l.due)
 }
 
 // Commit saves the waiting offers now.
@@ -176,7 +180,7 @@ func (l *Log) commit(finished bool) error {
 	state := State{Progress: l.progress, Finished: finished}
 	offers := slices.SortedFunc(maps.Values(l.offers), func(a, b offer) int { return cmp.Compare(a.number, b.number) })
 	clear(l.offers)
-	l.due, l.unsaved = time.Now().Add(l.policy.Every), 0
+	l.due = time.Now().Add(l.policy.Every)
 	news := l.file == nil || len(offers) > 0 || finished || state.Progress.Rounds > l.summary.Progress.Rounds
 	// Reading a finished run again does not rewrite it.
 	skip := !news || l.closed || l.err != nil || l.summary.Finished

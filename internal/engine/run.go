@@ -100,6 +100,7 @@ func (r *Run[C]) Start(s Strategy[C], generators []poly.Poly[C]) error {
 	if r.strategy = s; r.saved.found != nil {
 		return r.restore(r.saved.found)
 	}
+	r.saved.stray = []string{r.Env.Scope + deltaPrefix}
 	s.Start(slices.DeleteFunc(slices.Clone(generators), poly.Poly[C].IsZero))
 	return r.journal.Offer()
 }
@@ -166,11 +167,10 @@ func (r *Run[C]) round(ctx context.Context, work Round, last bool) error {
 		return err
 	}
 	defer task.Spend(ctx, task.Merge)()
-	terms := r.Basis.Terms()
 	if err := r.merge(work, last); err != nil {
 		return err
 	}
-	r.journal.Weigh(termBytes * int64(max(0, r.Basis.Terms()-terms)))
+	defer r.journal.OfferAhead(r.ahead)
 	return r.journal.Offer()
 }
 

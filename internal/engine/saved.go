@@ -22,6 +22,9 @@ const (
 // termBytes is the least that a term takes in a Log, over any but the smallest fields.
 const termBytes = 4
 
+// deltaTerms bound a delta, so that a Log can write a large basis without a copy of it all.
+const deltaTerms = 2 << 20
+
 // saved is how far the Log has got. The journal's lock guards it.
 type saved struct {
 	version basis.Version // of the basis in the log
@@ -29,6 +32,8 @@ type saved struct {
 	terms   int  // in all deltas of the log, superseded ones included
 	rounds  int  // in the log; -1 before the first commit
 	void    bool // an overflow has spoilt the state, so the log keeps what it has
+
+	stray []string // the keys, or their prefix, of deltas that went ahead of no commit
 
 	found *wirepb.RunState  // in the log when the run was opened
 	tasks map[string][]byte // finished before a resume, in the round that was cut short
@@ -44,26 +49,50 @@ func (r *Run[C]) changes() []task.Change {
 	return append(r.collectBasis(), task.Change{Key: scope + taskPrefix, Drop: true}, task.Change{Key: scope + stateKey, Value: r.encodeState()})
 }
 
-// collectBasis appends one delta. When most of the log is superseded it starts
-// afresh, which keeps the log in proportion to the state: rewriting then costs less than
-// the dropped deltas did. The 1024 terms are about a page, below which nothing is gained.
+// superseded reports whether most of the log is. It then starts afresh, which keeps it in
+// proportion to the state: rewriting costs less than the dropped deltas did. The 1024 terms are
+// about a page, below which nothing is gained.
+func (r *Run[C]) superseded() bool { return r.saved.terms > 2*r.Basis.Terms()+1024 }
+
+// collectBasis returns the deltas that the Log lacks.
 func (r *Run[C]) collectBasis() (changes []task.Change) {
 	j, now := &r.saved, r.Basis.Version()
-	if j.terms > 2*r.Basis.Terms()+1024 {
+	if r.superseded() {
 		changes = append(changes, task.Change{Key: r.Env.Scope + deltaPrefix, Drop: true})
 		j.version, j.deltas, j.terms = 0, 0, 0
 	}
-	if j.version == now {
-		return changes
+	for j.version < now {
+		changes = append(changes, r.nextDelta(r.Basis.Span(j.version, now, deltaTerms))...)
 	}
-	for i := range basis.Index(r.Basis.Len()) {
-		if e := r.Basis.At(i); e.Written > j.version {
-			j.terms += e.Len()
-		}
+	return changes
+}
+
+// ahead returns the next delta of so many bytes, if there is more than that.
+func (r *Run[C]) ahead(bytes int) []task.Change {
+	j := &r.saved
+	if j.void || r.inDoubt() || j.rounds == r.Progress.Rounds || r.superseded() {
+		return nil
+	}
+	now := r.Basis.Version()
+	if to := r.Basis.Span(j.version, now, 1+bytes/termBytes); to < now {
+		return r.nextDelta(to)
+	}
+	return nil
+}
+
+// nextDelta takes the deltas up to a version. Those that the state does not count are not read, so
+// they may go ahead.
+func (r *Run[C]) nextDelta(to basis.Version) (changes []task.Change) {
+	j := &r.saved
+	for _, key := range j.stray {
+		changes = append(changes, task.Change{Key: key, Drop: true, Ahead: true})
+	}
+	for _, f := range r.Basis.Delta(j.version, to).Polys.Polys {
+		j.terms += f.Len()
 	}
 	key := fmt.Sprintf("%s%s%010d", r.Env.Scope, deltaPrefix, j.deltas)
-	changes = append(changes, task.Change{Key: key, More: wire.EncodeDeltaParts(r.Basis, j.version, now)})
-	j.version, j.deltas = now, j.deltas+1
+	changes = append(changes, task.Change{Key: key, More: wire.EncodeDeltaParts(r.Basis, j.version, to), Ahead: true})
+	j.version, j.deltas, j.stray = to, j.deltas+1, nil
 	return changes
 }
 
@@ -92,7 +121,11 @@ func (r *Run[C]) readState() error {
 // restore takes the run to a saved state.
 func (r *Run[C]) restore(state *wirepb.RunState) error {
 	j, p, scope := &r.saved, &r.Progress, r.Env.Scope
-	err := r.Env.Log.Read(scope+deltaPrefix, func(_ string, value []byte) error {
+	err := r.Env.Log.Read(scope+deltaPrefix, func(key string, value []byte) error {
+		if j.deltas == int(state.GetDeltas()) {
+			j.stray = append(j.stray, key)
+			return nil
+		}
 		j.deltas, j.terms = j.deltas+1, j.terms+len(value)/8
 		return wire.ApplyDelta(r.Basis, value)
 	})

@@ -108,37 +108,15 @@ func TestALyingSketcherIsNamed(t *testing.T) {
 	}
 }
 
-// An eagerLog commits every so many offers, and takes all that may go ahead in between.
-type eagerLog struct {
-	*testkit.Log
-	offers, ahead int
-}
-
-func (*eagerLog) Weigh(int64) {}
-
-func (l *eagerLog) Offer(scope string, collect func() []task.Change) error {
-	if l.offers++; l.offers%9 != 0 {
-		return nil
-	}
-	return l.Log.Offer(scope, collect)
-}
-
-func (l *eagerLog) OfferAhead(collect func(int) []task.Change) {
-	for changes := collect(100); changes != nil; changes = collect(100) {
-		l.ahead++
-		_ = l.Log.Offer("", func() []task.Change { return changes }) // it never fails
-	}
-}
-
 func TestNumeratorsThatWentAheadSpoilNoResume(t *testing.T) {
 	problem := quadrics(4, 1<<12)
-	env, log, want := task.Alone(3), &eagerLog{Log: new(testkit.Log)}, liftedAlone(t, problem)
+	env, log, want := task.Alone(3), &testkit.EagerLog{Every: 9, Bytes: 100}, liftedAlone(t, problem)
 	env.Log = log
 	l := newLifting(env, problem, Primes(3))
-	if _, err := l.run(t.Context()); err != nil || log.ahead < 3 {
-		t.Fatalf("%v, after %d went ahead", err, log.ahead)
+	if _, err := l.run(t.Context()); err != nil || log.Ahead < 3 {
+		t.Fatalf("%v, after %d went ahead", err, log.Ahead)
 	}
-	log.offers = -1
+	log.Every = 1
 	if err := l.journal.Offer(); err != nil { // the last commit
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import "sync"
 // entry is encoded only if the Log asks, so work that is superseded first costs
 // nothing.
 type Journal struct {
-	// Before, if set, is called at the start of each commit, and may hold it up.
+	// Before, if set, is called before the Log reads the state, and may hold it up.
 	Before func()
 
 	log     Log
@@ -34,18 +34,13 @@ func (j *Journal) Add(entry func() []Change) error {
 // Offer tells the Log that the state has changed.
 func (j *Journal) Offer() error { return j.log.Offer(j.scope, j.collect) }
 
-// Weigh tells the Log that what was offered has grown by about so many bytes, which
-// will not soon be superseded.
-func (j *Journal) Weigh(bytes int64) {
-	if eager, ok := j.log.(EagerLog); ok {
-		eager.Weigh(bytes)
-	}
-}
-
 // OfferAhead passes on to an EagerLog some changes of the state. It calls collect with the Journal locked.
 func (j *Journal) OfferAhead(collect func(bytes int) []Change) {
 	if eager, ok := j.log.(EagerLog); ok {
 		eager.OfferAhead(func(bytes int) (changes []Change) {
+			if j.Before != nil {
+				j.Before()
+			}
 			j.Locked(func() { changes = collect(bytes) })
 			return changes
 		})

@@ -16,10 +16,8 @@ type Log interface {
 	Offer(scope string, collect func() []Change) error
 }
 
-// An EagerLog is a Log that commits ahead of time when much is unsaved.
+// An EagerLog is a Log that writes ahead of its commits, which keeps the last one of a run small.
 type EagerLog interface {
-	// Weigh says that the waiting offers have grown by about so many bytes.
-	Weigh(bytes int64)
 	// OfferAhead says that a waiting offer has changes that may go Ahead. While there is time to spare,
 	// the log calls collect for about so many bytes of those, until it gets none. It never does so
 	// during a commit, and a newer call may replace this one.

@@ -199,6 +199,32 @@ func (l *Log) Offer(_ string, collect func() []task.Change) error {
 	return nil
 }
 
+// An EagerLog is a Log that commits only Every so many offers. In between it takes all that may go
+// ahead, in pieces of so many Bytes, each of which joins the History.
+type EagerLog struct {
+	Log
+	Every, Bytes int
+	// Ahead counts those pieces.
+	Ahead  int
+	offers int
+}
+
+// Offer commits, or leaves that to a later offer.
+func (l *EagerLog) Offer(scope string, collect func() []task.Change) error {
+	if l.offers++; l.offers%l.Every != 0 {
+		return nil
+	}
+	return l.Log.Offer(scope, collect)
+}
+
+// OfferAhead implements task.EagerLog.
+func (l *EagerLog) OfferAhead(collect func(int) []task.Change) {
+	for changes := collect(l.Bytes); changes != nil; changes = collect(l.Bytes) {
+		l.Ahead++
+		_ = l.Log.Offer("", func() []task.Change { return changes }) // it never fails
+	}
+}
+
 // piecesFor cuts a result at odd places, if its task allows that.
 func piecesFor(t task.Task, result []byte) [][]byte {
 	if !t.Placement().Pieces || len(result) == 0 {
