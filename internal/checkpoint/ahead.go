@@ -15,8 +15,9 @@ const aheadBytes = 16 << 20
 // restBytes is that of one while the run rests. It may have to go on at any time.
 const restBytes = aheadBytes / 2
 
-// restPoll is how often the log asks whether the run rests.
-const restPoll = 20 * time.Millisecond
+// The log asks at each restPoll whether the run rests, and writes once it has at calmLooks in a row. After
+// a short rest it would be in the run's way, and often with elements that no commit will need.
+const restPoll, calmLooks = 20 * time.Millisecond, 4
 
 // WriteAheadWhen lets the log write ahead of its commits whenever resting says so. An optional
 // checkpoint has no last commit to keep small, and stays as it is.
@@ -43,9 +44,18 @@ func (l *Log) OfferAhead(collect func(bytes int) []task.Change) {
 
 // goAhead writes what is offered whenever the run rests, and ends when there is no more.
 func (l *Log) goAhead(resting func() bool) {
-	for l.stepAhead(resting()) {
-		if !resting() {
-			time.Sleep(restPoll)
+	for calm := 0; ; {
+		if calm++; !resting() {
+			calm = 0
+		}
+		if !l.stepAhead(calm >= calmLooks) {
+			return
+		}
+		if start := time.Now(); calm < calmLooks {
+			// On a busy processor the look comes late, and just when the run has begun to wait.
+			if time.Sleep(restPoll); time.Since(start) > restPoll*3/2 {
+				calm = 0
+			}
 		}
 	}
 }

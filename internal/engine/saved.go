@@ -67,10 +67,17 @@ func (r *Run[C]) collectBasis() (changes []task.Change) {
 	return changes
 }
 
-// ahead returns the next delta of so many bytes, if there is more than that.
+// A run that has given up one in fleetingShare of its elements is likely to give up most: cyclic-9 makes
+// 105 MB of them, and keeps 4.
+const fleetingShare = 4
+
+// ahead returns the next delta of so many bytes, if there is more than that and it is likely to last.
 func (r *Run[C]) ahead(bytes int) []task.Change {
 	j := &r.saved
-	if j.void || r.inDoubt() || j.rounds == r.Progress.Rounds || r.superseded() {
+	if j.void || r.inDoubt() || j.rounds == r.Progress.Rounds {
+		return nil
+	}
+	if gone := r.Basis.Len() - len(r.Basis.Live()); r.superseded() || fleetingShare*gone > r.Basis.Len() {
 		return nil
 	}
 	now := r.Basis.Version()
