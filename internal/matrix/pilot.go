@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"context"
+	"slices"
 	"sort"
 
 	"staircase/internal/basis"
@@ -33,7 +34,7 @@ type Piloting struct {
 // Pilot looks for some rows of a given rank, where that repays. The plan has no pivots and
 // rows of one grade.
 func (b *Builder[C]) Pilot(ctx context.Context, plan Plan, rank int) (Piloting, error) {
-	if b.field == nil || len(plan.Rows) < 2*rank || !b.basis.Sparse() {
+	if len(plan.Rows) < 2*rank || !b.Pilots() {
 		return Piloting{}, nil
 	}
 	terms, highest := 0, 0
@@ -45,6 +46,14 @@ func (b *Builder[C]) Pilot(ctx context.Context, plan Plan, rank int) (Piloting, 
 		return Piloting{}, nil
 	}
 	return b.pilot(ctx, plan, rank, pilotWork*int64(terms))
+}
+
+// Pilots reports whether a pilot may serve the basis: it is sparse and not homogeneous, over a finite field.
+func (b *Builder[C]) Pilots() bool {
+	return b.field != nil && slices.ContainsFunc(b.basis.Live(), func(l basis.Lead) bool {
+		monomials, _ := b.basis.At(l.Index).Tail()
+		return len(monomials) > 0 && b.basis.Ring.Table.Grade(monomials[len(monomials)-1]) < b.basis.Ring.Table.Grade(l.Monomial)
+	}) && b.basis.Sparse()
 }
 
 // highestForm returns the number of terms in an element's tail that have the grade of its lead.

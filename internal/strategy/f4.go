@@ -80,15 +80,15 @@ func (s *f4[C]) Start(generators []poly.Poly[C]) {
 
 // Counting standard monomials may take a hundredth of the time of a round: it tries
 // leastCounted, and one more for each termsForACount in the basis. With a generator for each variable the
-// counts fall again and the rounds grow, so the short elements of a sparse system's first rounds may
-// double their time with countsForAPair.
+// counts fall again and the rounds grow, so for the sake of a pilot the first rounds, whose elements
+// are short, may double their time with countsForAPair.
 const leastCounted, termsForACount, countsForAPair = 1024, 16, 128
 
 // lacksNothing reports whether the Hilbert series shows that the batch reduces to zero.
 func (s *f4[C]) lacksNothing() (known bool) {
 	if s.regular != nil {
 		choose, budget := s.Basis.Chooser(), leastCounted+s.Basis.Terms()/termsForACount
-		if len(s.regular.Degrees) >= s.Basis.Ring.Table.Variables() {
+		if len(s.regular.Degrees) >= s.Basis.Ring.Table.Variables() && s.Matrices.Pilots() {
 			budget += countsForAPair * len(s.batch.Pairs)
 		}
 		reducible := func(table *monomial.Table, m monomial.ID) bool { return choose.In(table, m) != basis.None }
