@@ -167,11 +167,11 @@ func (b *Basis[C]) sieveOrder() []sieved {
 	return all
 }
 
-// meet returns one word of the intersection of some sets.
+// meet returns one word of the intersection of one or more sets.
 func meet(words []uint64, sets []uint32) uint64 {
-	common := ^uint64(0)
-	for _, set := range sets {
-		common &= words[set]
+	common := words[sets[len(sets)-1]]
+	for i := 1; i < len(sets); i += 2 {
+		common &= words[sets[i-1]] & words[sets[i]]
 	}
 	return common
 }

@@ -6,6 +6,7 @@ import "iter"
 // some highest. Each such mesh of variables has points of its own, and a monomial lies on one of them.
 type Grid struct {
 	layout  *Layout
+	words   []gridWord
 	meshes  []mesh
 	axes    []axis
 	spacing uint32
@@ -14,12 +15,16 @@ type Grid struct {
 
 // A mesh is some variables of one word. If fields are bytes, the sum of their exponents times their steps is the
 // top 16 bits of two products, one for the even bytes and one for the odd. Nothing carries into those, since
-// the exponents and the steps of several variables are at most mostPoints.
+// eight exponents below 128 times steps up to mostPoints are below 2^16.
 type mesh struct {
-	highest   uint64 // as fields of the word
 	even, odd uint64 // the steps, in the opposite order
-	word      int32
 	first     uint32 // of its points
+}
+
+// A gridWord is a word of a monomial, and the meshes up to some end lie in it or in earlier ones.
+type gridWord struct {
+	highest   uint64 // as fields
+	word, end int
 }
 
 // An axis is one variable of a mesh.
@@ -45,13 +50,16 @@ func NewGrid(l *Layout, highest []int32, spacing int) *Grid {
 	g := &Grid{layout: l, spacing: uint32(spacing)}
 	for v := 0; v < len(highest); {
 		word, points := l.fields[v].word, uint32(1)
-		m := mesh{word: word, first: g.size}
+		if n := len(g.words); n == 0 || g.words[n-1].word != int(word) {
+			g.words = append(g.words, gridWord{word: int(word)})
+		}
+		m, w := mesh{first: g.size}, &g.words[len(g.words)-1]
 		for ; v < len(highest) && l.fields[v].word == word && (points == 1 || points*uint32(highest[v]+1) <= mostPoints || highest[v] == 0); v++ {
 			if highest[v] == 0 {
 				continue
 			}
 			shift := l.fields[v].shift
-			m.highest |= uint64(highest[v]) << shift
+			w.highest |= uint64(highest[v]) << shift
 			if step := uint64(points) << (48 - shift&^15); shift%16 != 0 {
 				m.odd |= step
 			} else {
@@ -63,6 +71,7 @@ func NewGrid(l *Layout, highest []int32, spacing int) *Grid {
 		if points > 1 || len(g.meshes) == 0 {
 			g.meshes, g.size = append(g.meshes, m), g.size+points*g.spacing
 		}
+		w.end = len(g.meshes)
 	}
 	return g
 }
@@ -74,7 +83,7 @@ func (g *Grid) Size() int { return int(g.size) }
 func (g *Grid) Locate(room *Points, l *Layout, m []uint64) []uint32 {
 	points := room[:len(g.meshes)]
 	if l == g.layout && l.width == 8 {
-		locateBytes(points, g.meshes, m, g.spacing)
+		g.locateBytes(points, m)
 		return points
 	}
 	for i := range points {
@@ -88,15 +97,16 @@ func (g *Grid) Locate(room *Points, l *Layout, m []uint64) []uint32 {
 	return points
 }
 
-func locateBytes(points []uint32, meshes []mesh, m []uint64, spacing uint32) {
-	const guard, even = 0x8080808080808080, 0x00ff00ff00ff00ff
-	points = points[:len(meshes)]
-	for i := range meshes {
-		x := &meshes[i]
-		w := m[x.word]
+func (g *Grid) locateBytes(points []uint32, m []uint64) {
+	const guard, bytes = 0x8080808080808080, 0x00ff00ff00ff00ff
+	i, spacing := 0, g.spacing
+	for _, x := range g.words {
+		w, meshes, points := m[x.word], g.meshes[:x.end], points[:x.end]
 		excess := (w | guard) - x.highest
 		w -= excess & (excess&guard - excess&guard>>7)
-		points[i] = x.first + uint32((w&even*x.even+w>>8&even*x.odd)>>48)*spacing
+		for even, odd := w&bytes, w>>8&bytes; uint(i) < uint(len(meshes)); i++ {
+			points[i] = meshes[i].first + uint32((even*meshes[i].even+odd*meshes[i].odd)>>48)*spacing
+		}
 	}
 }
 
