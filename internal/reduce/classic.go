@@ -28,6 +28,7 @@ type divider[C any] struct {
 	terms  *termHeap[C] // the polynomial in hand
 	ended  *termHeap[C] // a machine's threads that have ended
 	leaves [2][]leaf[C] // room for those that it takes over
+	band   int          // of those
 	sugar  int64
 	origin Origin[C]
 	found  Outcome[C]

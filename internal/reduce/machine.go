@@ -55,7 +55,7 @@ const (
 // Machine runs some threads of a dividend (Algorithm 23): all to their ends, or a part
 // for its first steps. See advance for the outcome.
 func (v *Division[C]) Machine(ctx context.Context, p Threads) (Outcome[C], error) {
-	d := v.takeMachine(ctx)
+	d := v.takeMachine(ctx, p.Index)
 	if p.Count == 1 {
 		return d.advance(d.expand(p.Dividend), toTheEnds)
 	}
@@ -75,10 +75,10 @@ func (v *Division[C]) Machine(ctx context.Context, p Threads) (Outcome[C], error
 
 // Advance runs the threads at some leaves, which are the sum of batches of one polynomial, for
 // one step if other tasks have the dividend's other leaves, and else for a stretch. The table of its
-// outcome is an Excerpt.
-func (v *Division[C]) Advance(ctx context.Context, leaves []poly.Batch[C], apart bool) (Outcome[C], error) {
+// outcome is an Excerpt. The band is only a hint: tasks with one band meet the same monomials.
+func (v *Division[C]) Advance(ctx context.Context, leaves []poly.Batch[C], band int, apart bool) (Outcome[C], error) {
 	// One step meets mostly the monomials of the last, so a table serves many.
-	d := v.takeMachine(ctx)
+	d := v.takeMachine(ctx, band)
 	leaves = inOneLayout(d.ring, leaves)
 	for _, l := range d.leavesOf(leaves) {
 		d.step(l.coefficient, leaves[l.batch].Table, l.monomial)
@@ -106,17 +106,20 @@ func (d *divider[C]) pause(outcome Outcome[C], err error) (Outcome[C], error) {
 	return outcome, nil
 }
 
-func (v *Division[C]) takeMachine(ctx context.Context) *divider[C] {
+// takeMachine prefers the divider that has had a band before.
+func (v *Division[C]) takeMachine(ctx context.Context, band int) (d *divider[C]) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if len(v.idle) == 0 {
-		d := v.newDivider(ctx)
+		d = v.newDivider(ctx)
 		d.ended = newTermHeap(d.ring)
 		d.terms.unordered, d.ended.unordered = true, true
-		return d
+	} else {
+		at := max(slices.IndexFunc(v.idle, func(d *divider[C]) bool { return d.band == band }), 0)
+		d = v.idle[at]
+		v.idle = slices.Delete(v.idle, at, at+1)
 	}
-	d := v.idle[len(v.idle)-1]
-	v.idle, d.ctx, d.found = v.idle[:len(v.idle)-1], ctx, Outcome[C]{}
+	d.ctx, d.band, d.found = ctx, band, Outcome[C]{}
 	return d
 }
 

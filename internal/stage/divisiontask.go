@@ -62,10 +62,11 @@ type laterThreads[C any] struct {
 	ofDividend
 	leaves []poly.Batch[C] // each of one polynomial
 	hands  int             // that the dividend's leaves were dealt into
+	band   int             // its number among those; it never travels
 }
 
 func (t laterThreads[C]) compute(ctx context.Context, s plannedDivision[C]) (reduce.Outcome[C], error) {
-	return s.Advance(ctx, t.leaves, t.hands > 1)
+	return s.Advance(ctx, t.leaves, t.band, t.hands > 1)
 }
 
 func (t laterThreads[C]) encode(ring *poly.Ring[C]) *wirepb.DivisionTask {
@@ -108,7 +109,7 @@ func (s plannedDivision[C]) decodeTask(body []byte) (divisionTask[C], error) {
 		return lastPass[C]{i, sum}, err
 	case encoded.GetLeaves() != nil && s.reducer == choice.Machine:
 		leaves, err := one(encoded.GetLeaves())
-		return laterThreads[C]{i, []poly.Batch[C]{leaves}, parts}, err
+		return laterThreads[C]{i, []poly.Batch[C]{leaves}, parts, 0}, err
 	case encoded.GetLeaves() != nil || parts > 0 && !s.threaded(i.dividend()):
 		return nil, matrix.ErrTask
 	case parts > 0:

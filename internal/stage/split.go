@@ -81,7 +81,7 @@ func (s *Division[C]) split(whole divisionTask[C]) task.Split[reduce.Outcome[C]]
 		return task.Halves(termsIn(t.leaves), func(start, _ int) task.Job[reduce.Outcome[C]] {
 			leaves, half := sum().Polys[0], min(start, 1)
 			part := leaves.Terms(leaves.Len()*half/2, leaves.Len()*(half+1)/2)
-			return s.job(laterThreads[C]{t.ofDividend, []poly.Batch[C]{{Table: sum().Table, Polys: []poly.Poly[C]{part}}}, 2 * t.hands})
+			return s.job(laterThreads[C]{t.ofDividend, []poly.Batch[C]{{Table: sum().Table, Polys: []poly.Poly[C]{part}}}, 2 * t.hands, t.band})
 		}, s.joinThreads)
 	}
 	return nil

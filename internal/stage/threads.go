@@ -16,10 +16,16 @@ import (
 type threads[C any] struct {
 	ended  *poly.Batch[C]
 	leaves []poly.Batch[C] // each of one polynomial
+	bands  []band          // of the latest step, if that was dealt
+	taken  int             // the outcomes of that step so far
 }
 
 // take adds the outcome of a task.
 func (t *threads[C]) take(ring *poly.Ring[C], outcome reduce.Outcome[C]) {
+	if t.taken < len(t.bands) {
+		t.bands[t.taken].cost = float64(1 + outcome.Work + leafWork*int64(outcome.Last().Len()))
+		t.taken++
+	}
 	if ended := []poly.Batch[C]{stepOf(outcome, 0)}; t.ended == nil {
 		t.ended = new(sumOf(ring, ended))
 	} else if termsIn(ended) > 0 {
@@ -34,7 +40,7 @@ func (t *threads[C]) take(ring *poly.Ring[C], outcome reduce.Outcome[C]) {
 func (s *Division[C]) next(dividend int, t *threads[C], outcome *reduce.Outcome[C], parts int) (tasks []divisionTask[C]) {
 	if leaves := t.leaves; termsIn(leaves) > 0 {
 		t.leaves = nil
-		return deal(dividend, leaves, parts)
+		return t.deal(dividend, leaves, parts)
 	}
 	if sum := t.ended; sum != nil {
 		outcome.Table, outcome.Steps, *t = sum.Table, []reduce.Step[C]{{Poly: sum.Polys[0]}}, threads[C]{}
@@ -49,43 +55,38 @@ func (s *Division[C]) next(dividend int, t *threads[C], outcome *reduce.Outcome[
 // about as long as a network trip.
 const handLeaves = 128
 
-// runsInAHand is how many runs of neighbouring leaves a task gets. Neighbours lead to the same
-// monomials, so long runs merge early and stay in the cache. Several even out the work.
-// Their ends are drawn from samplesInARun leaves each.
-const runsInAHand, samplesInARun = 12, 32
+// The ends of the hands are drawn from samplesInAHand leaves each, which places them within a hundredth.
+const samplesInAHand = 128
 
-// deal cuts all lists of leaves at the same monomials, and deals the runs out in turn. The task
-// merges them, so no monomial of a step is expanded twice, and the coordinator reads few.
-func deal[C any](dividend int, reached []poly.Batch[C], parts int) (tasks []divisionTask[C]) {
+// deal cuts all lists of leaves at the same monomials, into a band for each task. Neighbours lead to
+// the same monomials, so few are reached twice. The task merges its parts of the lists, so no
+// monomial of a step is expanded twice, and the coordinator reads few.
+func (t *threads[C]) deal(dividend int, reached []poly.Batch[C], parts int) (tasks []divisionTask[C]) {
 	parts = min(parts, (termsIn(reached)+handLeaves-1)/handLeaves)
-	table, stride := reached[0].Table.Fork(), 1+termsIn(reached)/(parts*runsInAHand*samplesInARun)
-	var samples, cuts []monomial.ID
+	table, stride := reached[0].Table.Fork(), 1+termsIn(reached)/(parts*samplesInAHand)
+	var samples []monomial.ID
 	for _, batch := range reached {
 		for leaves := range slices.Chunk(batch.Polys[0].Monomials, stride) {
-			samples = append(samples, table.Import(batch.Table, leaves[0]))
+			samples = append(samples, table.Import(batch.Table, leaves[len(leaves)/2]))
 		}
 	}
 	table.SortDescending(samples)
-	for at := samplesInARun; at < len(samples); at += samplesInARun {
-		cuts = append(cuts, samples[at])
-	}
-	hands := make([][]poly.Batch[C], parts)
-	for _, batch := range reached {
-		rest := batch.Polys[0]
-		for k := 0; !rest.IsZero(); k++ {
+	ends, dealt := evenEnds(t.bands, parts), make([]int, len(reached))
+	t.bands, t.taken = nil, 0
+	for _, end := range ends {
+		var hand []poly.Batch[C]
+		for i, batch := range reached {
+			rest := batch.Polys[0].Terms(dealt[i], batch.Polys[0].Len())
 			n := rest.Len()
-			if k < len(cuts) {
-				n = sort.Search(n, func(i int) bool { return table.Compare(table.Import(batch.Table, rest.Monomials[i]), cuts[k]) <= 0 })
+			if at := int(end * float64(len(samples))); at < len(samples) {
+				n = sort.Search(n, func(i int) bool { return table.Compare(table.Import(batch.Table, rest.Monomials[i]), samples[at]) <= 0 })
 			}
-			if n > 0 {
-				hands[k%parts] = append(hands[k%parts], poly.Batch[C]{Table: batch.Table, Polys: []poly.Poly[C]{rest.Terms(0, n)}})
+			if dealt[i] += n; n > 0 {
+				hand = append(hand, poly.Batch[C]{Table: batch.Table, Polys: []poly.Poly[C]{rest.Terms(0, n)}})
 			}
-			rest = rest.Terms(n, rest.Len())
 		}
-	}
-	for _, hand := range hands {
 		if len(hand) > 0 {
-			tasks = append(tasks, laterThreads[C]{ofDividend(dividend), hand, parts})
+			tasks, t.bands = append(tasks, laterThreads[C]{ofDividend(dividend), hand, parts, len(tasks)}), append(t.bands, band{end: end})
 		}
 	}
 	return tasks
@@ -138,7 +139,7 @@ func (s *Division[C]) restore(machines []threads[C], saved []byte) {
 	batch, err := wire.DecodePolys(s.ring, &encoded)
 	for i := 0; err == nil && len(batch.Polys) == 2*len(machines) && i < len(machines); i++ {
 		if both := batch.Polys[2*i:][:2]; !both[0].IsZero() || !both[1].IsZero() {
-			machines[i] = threads[C]{&poly.Batch[C]{Table: batch.Table, Polys: both[:1]}, []poly.Batch[C]{{Table: batch.Table, Polys: both[1:]}}}
+			machines[i] = threads[C]{ended: &poly.Batch[C]{Table: batch.Table, Polys: both[:1]}, leaves: []poly.Batch[C]{{Table: batch.Table, Polys: both[1:]}}}
 		}
 	}
 }
