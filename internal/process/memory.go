@@ -15,8 +15,8 @@ import (
 
 const (
 	// The first collection takes about five milliseconds, most of them in faults, and waits for a heap
-	// of firstHeap. Where all coefficients hold pointers it takes twice as long.
-	firstHeap, firstPointedHeap = 16 << 20, 32 << 20
+	// of firstHeap. Where all coefficients hold pointers it takes up to twice as long.
+	firstHeap, firstPointedHeap = 16 << 20, 40 << 20
 	// leastHeadroom is the garbage allowed between collections of a small heap. A run goes on
 	// with secondHeadroom, and each collection adds as much as can be touched for the first time
 	// at the same cost. So a short run stays small, and a long one collects seldom.
@@ -29,6 +29,15 @@ const (
 // awaitsFirst holds from TuneCollector to the first collection that it paces.
 var awaitsFirst atomic.Bool
 
+// leastHeap is the goal of that one. With a lower goal later on, the runtime would return
+// pages only to fault them in again.
+var leastHeap atomic.Uint64
+
+func awaitFirst(heap uint64) {
+	leastHeap.Store(heap)
+	debug.SetGCPercent(int(100 * heap / smallestHeap))
+}
+
 // TuneCollector paces the collector for a heap of few, large, pointer-free
 // slices, unless GOGC is set. A collection costs in proportion to the memory that
 // holds pointers, not to the heap, so the garbage allowed between two is twice
@@ -37,7 +46,7 @@ var awaitsFirst atomic.Bool
 func TuneCollector() {
 	runtime.MemProfileRate = 0 // nothing reads those samples, and each walks a stack through cold pages
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(100 * firstHeap / smallestHeap)
+		awaitFirst(firstHeap)
 		awaitsFirst.Store(true)
 		paceNext(secondHeadroom)
 	}
@@ -46,7 +55,7 @@ func TuneCollector() {
 // ExpectPointers follows TuneCollector, and says that the heap will be full of them.
 func ExpectPointers() {
 	if awaitsFirst.Load() {
-		debug.SetGCPercent(100 * firstPointedHeap / smallestHeap)
+		awaitFirst(firstPointedHeap)
 	}
 }
 
@@ -54,7 +63,7 @@ func pace(least uint64) {
 	awaitsFirst.Store(false)
 	live, scanned := readMetrics("/gc/heap/live:bytes", "/gc/scan/heap:bytes")
 	live = max(live, smallestHeap)
-	headroom := max(least, live/6+2*min(scanned, live/2))
+	headroom := max(least, live/6+2*min(scanned, live/2), max(leastHeap.Load(), live)-live)
 	debug.SetGCPercent(int(100 * headroom / live))
 	if debug.SetMemoryLimit(-1) == math.MaxInt64 { // a limit would count the address space
 		hugeheap.Expect(live + headroom)
