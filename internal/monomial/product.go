@@ -1,10 +1,13 @@
 package monomial
 
+// leastProbed products repay a pass of probes. A reduction machine, whose multiples are short, gains an eighth.
+const leastProbed = 16
+
 // Multiples sets dst[i] to the product of multiplier, from this table, and
 // monomials[i], from source.
 func (t *Table) Multiples(dst []ID, multiplier ID, source *Table, monomials []ID) {
 	done := 0
-	if source.layout == t.layout && len(monomials) >= probedAtOnce && max(t.highest, t.Grade(multiplier)+source.highest) < t.layout.exactBelow {
+	if source.layout == t.layout && len(monomials) >= leastProbed && max(t.highest, t.Grade(multiplier)+source.highest) < t.layout.exactBelow {
 		done = t.probedMultiples(dst, multiplier, source, monomials)
 	} else if source.layout == t.layout {
 		done = t.packedMultiples(dst, t.Words(multiplier), t.hashes[multiplier], source, monomials)
