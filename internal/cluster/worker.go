@@ -77,7 +77,7 @@ func (w *Worker) Run(ctx context.Context) error {
 		switch {
 		case ctx.Err() != nil:
 			w.Logger.Info("leaving")
-			return nil //nolint:nilerr // whatever broke off, the worker was asked to leave
+			return nil // whatever broke off, the worker was asked to leave
 		case errors.Is(err, errComplete):
 			w.Logger.Info("the run is complete")
 			return nil

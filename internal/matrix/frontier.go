@@ -60,13 +60,6 @@ func (f *frontier) mark(columns []monomial.ID) {
 	}
 }
 
-// dropTo removes the columns from one on.
-func (f *frontier) dropTo(column int) {
-	clear(f.columns[column:f.above])
-	clear(f.pages[(column+1<<pageBits-1)>>pageBits : (f.above+1<<pageBits-1)>>pageBits])
-	f.above = column
-}
-
 // next removes the highest column.
 func (f *frontier) next() (monomial.ID, bool) {
 	if top := f.above - 1; top > 0 && f.columns[top] != 0 {

@@ -37,12 +37,13 @@ func (b *Builder[C]) recycle(m *Matrix[C], withTable bool) {
 	}
 	b.overZ.keep(m.routed)
 	s := &space[C]{columns: m.Ring.Table.Fork(), aside: m.aside, reducers: m.reducers, unsorted: m.unsorted, reducerOf: m.reducerOf, chunks: m.chunks, shifts: m.shifts, descent: m.descent, schedule: m.scheduled}
-	if withTable {
+	switch {
+	case withTable:
 		// Moving the table now makes a stray use of it fail, where it would else misread.
 		*s.columns, *m.Ring.Table, s.legacy = *m.Ring.Table, monomial.Table{}, m.legacy
-	} else if len(m.hermites.idle) > 0 && m.legacy != nil {
+	case len(m.hermites.idle) > 0 && m.legacy != nil:
 		s.columns, s.legacy = m.Ring.Table.Successor(), m.legacy // the pivots of a Hermite form are only read
-	} else if len(m.hermites.idle) > 0 {
+	case len(m.hermites.idle) > 0:
 		s.columns = m.Ring.Table.RoomyFork()
 	}
 	b.spent.give(s)

@@ -76,7 +76,7 @@ func (d *Descent) Next() (_ ID, _ Rank, found bool) {
 		t.words, t.hashes = memory.Grow(t.words, len(d.words)), memory.Grow(t.hashes, 1)
 	}
 	t.hashes = append(t.hashes, d.hash)
-	for _, w := range d.words {
+	for _, w := range d.words { //nolint:staticcheck // a call of memmove costs more than these few words
 		t.words = append(t.words, w)
 	}
 	return ID(t.Len() - 1), d.rank, true

@@ -68,5 +68,6 @@ func (s *sorter) learn(table *monomial.Table) {
 		n := start + sort.Search(min(end-1, len(rest))-start, func(i int) bool { return below(start + i) })
 		merged, rest = append(append(merged, rest[:n]...), m), rest[n:]
 	}
-	s.known, s.room = append(merged, rest...), s.known
+	merged = append(merged, rest...)
+	s.known, s.room = merged, s.known
 }
